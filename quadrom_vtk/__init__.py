@@ -1,0 +1,51 @@
+"""Reduced-order models of solver runs, evaluated on any mesh.
+
+Every name loads on first use, so that a stock ParaView can import the package.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from quadrom_vtk.errors import QuadROMError as QuadROMError
+    from quadrom_vtk.errors import QuadROMWarning as QuadROMWarning
+    from quadrom_vtk.readers.case import read_case as read_case
+    from quadrom_vtk.readers.runs import read_study as read_study
+    from quadrom_vtk.rom.file import load as load
+    from quadrom_vtk.rom.model import Model as Model
+    from quadrom_vtk.study import Study as Study
+    from quadrom_vtk.training.suggest import suggest as suggest
+    from quadrom_vtk.training.train import train as train
+    from quadrom_vtk.transfer.refine import refine as refine
+    from quadrom_vtk.views.report import report as report
+    from quadrom_vtk.views.viewer import plot as plot
+
+_HOMES = {
+    "Model": "rom.model",
+    "QuadROMError": "errors",
+    "QuadROMWarning": "errors",
+    "Study": "study",
+    "load": "rom.file",
+    "plot": "views.viewer",
+    "read_case": "readers.case",
+    "read_study": "readers.runs",
+    "refine": "transfer.refine",
+    "report": "views.report",
+    "suggest": "training.suggest",
+    "train": "training.train",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""VTK algorithms that evaluate a model. Need only numpy and VTK."""

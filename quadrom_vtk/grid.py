@@ -1,0 +1,96 @@
+"""Between the neutral `Mesh` and VTK's data sets, on VTK 9.2 and later."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkIdList, vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkUnstructuredGrid
+
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.mesh import POLYHEDRON, Mesh
+
+
+def to_vtk(mesh: Mesh) -> vtkUnstructuredGrid:
+    """A grid with its own copy of the mesh."""
+    grid = vtkUnstructuredGrid()
+    points = vtkPoints()
+    points.SetData(numpy_to_vtk(mesh.points, deep=True))
+    grid.SetPoints(points)
+    if len(mesh.faces):
+        _insert_cells(grid, mesh)
+    else:
+        cells = vtkCellArray()
+        cells.SetData(
+            numpy_to_vtkIdTypeArray(np.ascontiguousarray(mesh.offsets, np.int64), deep=True),
+            numpy_to_vtkIdTypeArray(np.ascontiguousarray(mesh.connectivity, np.int64), deep=True),
+        )
+        grid.SetCells(numpy_to_vtk(mesh.cell_types.astype(np.uint8), deep=True), cells)
+    return grid
+
+
+def _insert_cells(grid: vtkUnstructuredGrid, mesh: Mesh) -> None:
+    # The bulk layout of polyhedra changed in VTK 9.4; inserting them one by one did not.
+    grid.Allocate(len(mesh.cell_types))
+    stream, at = mesh.faces.tolist(), 0
+    offsets, connectivity = mesh.offsets.tolist(), mesh.connectivity.tolist()
+    for cell, kind in enumerate(mesh.cell_types.tolist()):
+        if kind != POLYHEDRON:
+            vertices = connectivity[offsets[cell] : offsets[cell + 1]]
+            grid.InsertNextCell(kind, len(vertices), vertices)
+            continue
+        end = at + 1
+        for _ in range(stream[at]):
+            end += 1 + stream[end]
+        ids = vtkIdList()
+        for value in stream[at:end]:
+            ids.InsertNextId(value)
+        grid.InsertNextCell(kind, ids)
+        at = end
+
+
+def from_vtk(dataset: Any) -> Mesh:
+    """The vertices and cells of any VTK data set, in its own order."""
+    if not hasattr(dataset, "IsA") or not dataset.IsA("vtkDataSet"):
+        raise QuadROMError(
+            f"A mesh must be a VTK or pyvista data set, not {type(dataset).__name__}."
+        )
+    if not dataset.GetNumberOfPoints():
+        raise QuadROMError("The mesh has no points.")
+    grid = dataset
+    if not grid.IsA("vtkUnstructuredGrid"):
+        from vtkmodules.vtkFiltersCore import vtkAppendFilter
+
+        append = vtkAppendFilter()
+        append.SetOutputPointsPrecision(append.DOUBLE_PRECISION)
+        append.AddInputData(dataset)
+        append.Update()
+        grid = append.GetOutput()
+    points = vtk_to_numpy(grid.GetPoints().GetData()).astype(np.float64)
+    if not grid.GetNumberOfCells():
+        return Mesh(points, np.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, np.uint8))
+    try:
+        types = vtk_to_numpy(grid.GetCellTypes())
+    except TypeError:  # before VTK 9.6
+        types = vtk_to_numpy(grid.GetCellTypesArray())
+    faces: list[int] = []
+    ids = vtkIdList()
+    for cell in np.flatnonzero(types == POLYHEDRON).tolist():
+        grid.GetFaceStream(cell, ids)
+        faces.extend(ids.GetId(i) for i in range(ids.GetNumberOfIds()))
+    return Mesh(
+        points,
+        vtk_to_numpy(grid.GetCells().GetConnectivityArray()).astype(np.int64),
+        vtk_to_numpy(grid.GetCells().GetOffsetsArray()).astype(np.int64),
+        types.astype(np.uint8),
+        np.array(faces, np.int64),
+    )
+
+
+def to_pyvista(mesh: Mesh) -> Any:
+    """A `pyvista.UnstructuredGrid`, for users' scripts. ParaView's code never calls this."""
+    import pyvista
+
+    return pyvista.wrap(to_vtk(mesh))

@@ -1,0 +1,1 @@
+"""Solver output and run tables, read into meshes and studies."""

@@ -1,0 +1,1 @@
+"""A trained model: its evaluation and its file. Needs only numpy and VTK."""

@@ -1,0 +1,1 @@
+"""Vertex values carried to any points. Needs only numpy and VTK."""

@@ -1,0 +1,1 @@
+"""Ways to look at a model: pyvista, a slider viewer and a report."""

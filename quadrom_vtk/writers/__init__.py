@@ -1,0 +1,1 @@
+"""Fields written for other programs: VTK files, series and OpenFOAM time folders."""

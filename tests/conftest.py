@@ -1,0 +1,54 @@
+"""Fixtures that the whole suite shares."""
+
+import os
+import tarfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from quadrom_vtk.cli import main
+from tests.support import ROOT, require
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of reference solver output."""
+    folder = Path(os.environ.get("QUADROM_DATA", ROOT.parent / "shared" / "data"))
+    require(folder.is_dir(), "no reference data: set QUADROM_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def unpacked(data, tmp_path_factory):
+    """unpacked("openfoam/cavity.tar.xz") is a folder with that archive's files. Do not edit them."""
+    folders = {}
+
+    def unpack(name):
+        if name not in folders:
+            folders[name] = tmp_path_factory.mktemp("unpacked")
+            with tarfile.open(data / name) as archive:
+                archive.extractall(folders[name], filter="data")
+        return folders[name]
+
+    return unpack
+
+
+@pytest.fixture
+def quadrom(capsys):
+    """Run the command in this process: quadrom("info", path) has .code, .out and .err."""
+
+    def run(*words):
+        capsys.readouterr()
+        try:
+            code = main([str(word) for word in words])
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=code, out=out, err=err)
+
+    return run
