@@ -1,0 +1,62 @@
+"""One function over many items: in this process, in several, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+from quadrom_vtk.errors import QuadROMError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Workers:
+    """A context manager whose `map` shares out work.
+
+    Args:
+        jobs: how many processes work on this machine, the caller's included. By default, one
+            for each processor.
+        scheduler: the address of a Dask scheduler, whose workers then do all the work.
+    """
+
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
+        if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+            raise QuadROMError(f"jobs is {jobs!r}. Give a whole number, 1 or more.")
+        self.jobs = jobs or _processors()
+        self.scheduler = scheduler
+        self._pool: Any = None
+
+    def __enter__(self) -> Workers:
+        if self.scheduler is not None:
+            from quadrom_vtk.parallel.cluster import Cluster
+
+            self._pool = Cluster(self.scheduler)
+        elif self.jobs > 1:
+            from quadrom_vtk.parallel.local import Pool
+
+            self._pool = Pool(self.jobs - 1)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.close()
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """The results in order, of which only a few for each worker are held at a time.
+
+        `function` is sent to each worker once, so bind large shared arguments to it with
+        `functools.partial`. It, the items and the results must pickle. Its errors and warnings
+        reach the caller.
+        """
+        if self._pool is None:
+            return map(function, items)
+        return self._pool.map(function, items)
+
+
+def _processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
