@@ -1,0 +1,114 @@
+"""The base of every filter: settings, and failures that leave one line and no stale data."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
+from vtkmodules.vtkCommonCore import vtkOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
+
+from quadrom_vtk.errors import QuadROMError, QuadROMWarning, choices
+
+
+class Algorithm(VTKPythonAlgorithmBase):
+    """Subclasses give `defaults` and `compute`, and `times` if their output changes in time."""
+
+    defaults: dict[str, Any] = {}  # noqa: RUF012
+    inputs = 0
+    output_type = "vtkUnstructuredGrid"
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(self.inputs, "vtkDataObject", 1, self.output_type)
+        self.settings = dict(self.defaults)
+        self.failure: Exception | None = None
+        self._called_directly = False
+        self.configure(**settings)
+
+    def configure(self, **settings: Any) -> None:
+        """Change settings. The next update uses them."""
+        for name in settings.keys() - self.defaults.keys():
+            raise QuadROMError(f"No setting {name!r}. {choices(name, self.defaults)}")
+        self.settings.update(settings)
+        self.Modified()
+
+    def times(self) -> list[float]:
+        """The time steps to offer to the pipeline."""
+        return []
+
+    def compute(self, source: Any, time: float | None) -> Any:
+        """The output for the input `source` (None in a reader) at the pipeline's time."""
+        raise NotImplementedError
+
+    def Update(self, *arguments: Any) -> None:
+        """Update, and raise any failure here, since VTK cannot pass an exception on."""
+        self._called_directly = True
+        try:
+            super().Update(*arguments)
+        finally:
+            self._called_directly = False
+        if self.failure:
+            raise self.failure
+
+    def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
+        source = vtkDataObject.GetData(in_info[0]) if self.inputs else None
+        output = vtkDataObject.GetData(out_info)
+        if source is not None and (not output or output.GetClassName() != source.GetClassName()):
+            out_info.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), source.NewInstance())
+        return 1
+
+    def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
+        if self.inputs and in_info[0].GetInformationObject(0).Has(Pipeline.TIME_STEPS()):
+            return 1
+        info = out_info.GetInformationObject(0)
+        if not self.inputs:
+            info.Remove(Pipeline.TIME_STEPS())
+            info.Remove(Pipeline.TIME_RANGE())
+        try:
+            times = self.times()
+        except Exception:  # `compute` meets the same failure, and reports it
+            times = []
+        if times:
+            info.Set(Pipeline.TIME_STEPS(), times, len(times))
+            info.Set(Pipeline.TIME_RANGE(), [times[0], times[-1]], 2)
+        return 1
+
+    def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
+        info, output = out_info.GetInformationObject(0), vtkDataObject.GetData(out_info)
+        source = vtkDataObject.GetData(in_info[0]) if self.inputs else None
+        asked = Pipeline.UPDATE_TIME_STEP()
+        self.failure = None
+        with warnings.catch_warnings(record=True) as notices:
+            warnings.simplefilter("always", QuadROMWarning)
+            try:
+                output.ShallowCopy(
+                    self.compute(source, info.Get(asked) if info.Has(asked) else None)
+                )
+            except Exception as error:
+                output.Initialize()
+                self.failure = error
+        self._report({str(notice.message): notice.category for notice in notices})
+        # Returning 0 would add VTK's own lines, with addresses, to ours.
+        return 1
+
+    def _report(self, notices: dict[str, type[Warning]]) -> None:
+        window = vtkOutputWindow.GetInstance()
+        for text, category in notices.items():
+            if self._called_directly:
+                warnings.warn(text, category, stacklevel=2)
+            elif issubclass(category, QuadROMWarning):
+                window.DisplayWarningText(f"QuadROM: warning: {one_line(text)}\n")
+        if self.failure and not self._called_directly:
+            window.DisplayErrorText(f"QuadROM: error: {one_line(self.failure)}\n")
+
+
+def one_line(problem: Exception | str) -> str:
+    """A message for a log, where a line break would split it."""
+    text = " ".join(line.strip() for line in str(problem).splitlines())
+    if isinstance(problem, MemoryError):
+        return "out of memory. Use a smaller mesh or refinement level."
+    if isinstance(problem, str | QuadROMError | OSError):
+        return text
+    return f"{type(problem).__name__}: {text}"

@@ -1,0 +1,109 @@
+"""The VTK filter that evaluates a model on any data set or multiblock."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from quadrom_vtk.errors import QuadROMError, choices
+from quadrom_vtk.files import PathLike
+from quadrom_vtk.filters.algorithm import Algorithm
+from quadrom_vtk.filters.model_file import ModelFile
+from quadrom_vtk.filters.predictor import Predictor
+
+if TYPE_CHECKING:
+    from quadrom_vtk.rom.model import Model
+
+TIME_STEPS = 101
+
+
+class EvaluateFilter(Algorithm):
+    """Passes its input on, with the model's fields and the mask ``quadrom_valid`` added.
+
+    Settings, given to the constructor or to `configure`:
+
+    model
+        A `Model` or a .qrom file, which is read again when it changes.
+    parameters
+        As for `Model.predict`. A time parameter left out of a dict follows the pipeline's time.
+    field
+        The one field to add. None adds all.
+    association
+        "points", or "cells" for the cell centres.
+    order, outside
+        As for `Model.on`.
+    extras
+        Any of "pod", "correction", "modes", "operator" and "error". For a field U they add U_pod,
+        U_correction, U_mode_1..., U_operator_1..., and U_error_estimate with the number
+        U_error_bound in the field data.
+
+    An array U of the input is kept as U_input.
+    """
+
+    defaults: dict[str, Any] = {  # noqa: RUF012
+        "model": None,
+        "parameters": {},
+        "field": None,
+        "association": "points",
+        "order": 2,
+        "outside": "nan",
+        "extras": (),
+    }
+    inputs = 1
+    output_type = "vtkDataObject"
+
+    def __init__(self, model: Model | PathLike | None = None, **settings: Any) -> None:
+        super().__init__(model=model, **settings)
+        self._file = ModelFile()
+        self._predictor: Predictor | None = None
+
+    def model(self) -> Model:
+        """The model as it is now."""
+        return self._file.get(self.settings["model"])
+
+    def fields(self, model: Model) -> tuple[str, ...]:
+        """The names of the fields to add."""
+        field = self.settings["field"]
+        if field and field not in model.field_names:
+            raise QuadROMError(
+                f"The model has no field {field!r}. {choices(field, model.field_names)}"
+            )
+        return (field,) if field else model.field_names
+
+    def parameters(self, model: Model) -> Any:
+        """The parameter values that are set."""
+        return self.settings["parameters"]
+
+    def times(self) -> list[float]:
+        model = self.model()
+        for parameter in model.parameters:
+            if self._follows_time(model) and parameter.name == model.time_parameter:
+                step = (parameter.high - parameter.low) / (TIME_STEPS - 1)
+                return [parameter.low + step * i for i in range(TIME_STEPS - 1)] + [parameter.high]
+        return []
+
+    def parameters_at(self, model: Model, time: float | None) -> Any:
+        """The parameter values at a time of the pipeline; without one, at the first time."""
+        if not self._follows_time(model):
+            return self.parameters(model)
+        now = self.times()[0] if time is None else time
+        return {**self.parameters(model), model.time_parameter: now}
+
+    def compute(self, source: Any, time: float | None) -> Any:
+        model, settings = self.model(), self.settings
+        options = (settings["association"], settings["order"], settings["outside"])
+        predictor = self._predictor
+        if predictor is None or predictor.model is not model or predictor.options != options:
+            predictor = self._predictor = Predictor(model, *options)
+        parameters = self.parameters_at(model, time)
+        return predictor.apply(source, parameters, self.fields(model), settings["extras"])
+
+    def _follows_time(self, model: Model) -> bool:
+        given = self.parameters(model)
+        name = model.time_parameter
+        return name is not None and isinstance(given, Mapping) and name not in given
+
+
+def evaluate(data: Any, model: Model | PathLike, parameters: Any, **settings: Any) -> Any:
+    """A shallow copy of `data` with the fields on it. `settings` are `EvaluateFilter`'s."""
+    return EvaluateFilter(model, parameters=parameters, **settings).compute(data, None)
