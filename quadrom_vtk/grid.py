@@ -9,6 +9,7 @@ from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray,
 from vtkmodules.vtkCommonCore import vtkIdList, vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkUnstructuredGrid
 
+from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.mesh import POLYHEDRON, Mesh
 
@@ -94,3 +95,29 @@ def to_pyvista(mesh: Mesh) -> Any:
     import pyvista
 
     return pyvista.wrap(to_vtk(mesh))
+
+
+def points_of(dataset: Any) -> FloatArray:
+    """The points of any VTK data set, as (n, 3) in double precision."""
+    if not dataset.IsA("vtkDataSet"):
+        raise QuadROMError(
+            f"A {dataset.GetClassName()} has no points of its own. Give one of its blocks, "
+            "or use mesh.quadrom.predict(model, ...), which takes multiblocks."
+        )
+    if not dataset.GetNumberOfPoints():
+        return np.zeros((0, 3))
+    if not dataset.IsA("vtkPointSet"):
+        from vtkmodules.vtkFiltersGeneral import (
+            vtkImageDataToPointSet,
+            vtkRectilinearGridToPointSet,
+        )
+
+        explicit = (
+            vtkImageDataToPointSet()
+            if dataset.IsA("vtkImageData")
+            else vtkRectilinearGridToPointSet()
+        )
+        explicit.SetInputData(dataset)
+        explicit.Update()
+        dataset = explicit.GetOutput()
+    return vtk_to_numpy(dataset.GetPoints().GetData()).astype(np.float64)

@@ -1,0 +1,24 @@
+"""Shape checks that a model's parts make on themselves, so that a damaged file is never used."""
+
+from __future__ import annotations
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError
+
+
+class Inconsistent(QuadROMError):
+    """A model's parts do not fit together."""
+
+
+def expect(condition: object, what: str) -> None:
+    if not condition:
+        raise Inconsistent(what)
+
+
+def expect_shape(array: FloatArray, shape: tuple[int | None, ...], what: str) -> None:
+    """None in `shape` stands for any size above zero."""
+    fits = array.ndim == len(shape) and all(
+        size > 0 if wanted is None else size == wanted
+        for size, wanted in zip(array.shape, shape, strict=True)
+    )
+    expect(fits, f"wrong shape {array.shape} of {what}")

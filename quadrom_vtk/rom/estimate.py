@@ -1,0 +1,77 @@
+"""The estimated error at parameter values that were never run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.rom.checks import expect, expect_shape
+from quadrom_vtk.rom.kernels import distances
+
+TINY = 1e-30
+
+
+def neighbours(apart: FloatArray, dimension: int) -> tuple[IntArray, FloatArray, FloatArray]:
+    """From distances (sets, runs): the nearest runs, their shares, and the size of the gap.
+
+    The gap is the product of the two least distances. It vanishes at a run, and between two runs
+    it has the form of an interpolant's error. An infinite distance excludes a run.
+    """
+    nearest = np.argsort(apart, axis=1, kind="stable")[:, : 2 * dimension + 2]
+    near = np.take_along_axis(apart, nearest, axis=1)
+    shares = 1 / (near + 1e-12)
+    first = near[:, 0]
+    second = near[:, min(1, near.shape[1] - 1)]
+    gap = first * np.where(np.isfinite(second), second, first)
+    return nearest, shares / shares.sum(axis=1, keepdims=True), gap
+
+
+def expected_error(
+    apart: FloatArray, dimension: int, floor: FloatArray, roughness: FloatArray
+) -> FloatArray:
+    """The nearby runs' own error, plus what their roughness makes of the gap: (sets,)."""
+    nearest, shares, gap = neighbours(apart, dimension)
+    local_floor, local_roughness = (
+        np.exp((shares * np.log(values[nearest] + TINY)).sum(axis=1))
+        for values in (floor, roughness)
+    )
+    return np.hypot(local_floor, local_roughness * gap)
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorEstimate:
+    """What leaving out each training run showed.
+
+    `floor` (runs,) is the relative error at a run that the model has seen; `roughness` (runs,) is
+    the error that leaving it out adds, per unit of gap. `factor` turns the expected error into a
+    90 % bound. `patterns` (groups, N), each of unit mean square, say where on the mesh the error
+    sits for the runs of each of `groups` (runs,).
+    """
+
+    centres: FloatArray
+    floor: FloatArray
+    roughness: FloatArray
+    factor: float
+    groups: IntArray
+    patterns: FloatArray
+
+    def __post_init__(self) -> None:
+        expect_shape(self.centres, (None, None), "the error estimate's runs")
+        expect_shape(self.patterns, (None, None), "the error patterns")
+        for values in (self.floor, self.roughness, self.groups):
+            expect(values.shape == (len(self.centres),), "the error estimate misfits its runs")
+            expect((values >= 0).all(), "the error estimate is negative")
+        expect(self.groups.max() < len(self.patterns), "an error pattern is missing")
+
+    def bound(self, inputs: FloatArray) -> FloatArray:
+        """The 90 % bound on the relative error: (sets, d) -> (sets,)."""
+        apart = distances(inputs, self.centres)
+        return self.factor * expected_error(apart, inputs.shape[1], self.floor, self.roughness)
+
+    def pattern_shares(self, inputs: FloatArray) -> FloatArray:
+        """(sets, d) -> (sets, groups), each row summing to one."""
+        nearest, shares, _ = neighbours(distances(inputs, self.centres), inputs.shape[1])
+        member = self.groups[nearest, None] == np.arange(len(self.patterns))
+        return (shares[:, :, None] * member).sum(axis=1)
