@@ -20,6 +20,7 @@ class Store(Protocol):
     """Where the snapshots are: in memory or in a file."""
 
     path: Path | None
+    seal: int  # the file's checksum
     shapes: dict[str, tuple[int, ...]]  # of one vertex's value, by field: () or (C,)
 
     def read(self, name: str, rows: IntArray, vertices: slice) -> FloatArray:
@@ -30,6 +31,7 @@ class MemoryStore:
     """Snapshots held as arrays, (M, N[, C]) by field."""
 
     path: Path | None = None
+    seal = 0
 
     def __init__(self, arrays: Mapping[str, FloatArray]) -> None:
         self._arrays = dict(arrays)
@@ -153,6 +155,15 @@ class Study:
             runs=self.runs[picks],
             _rows=self._rows[picks],
         )
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A study in a file travels to workers as the file's name, without its mesh."""
+        if self.path is None:
+            return super().__reduce_ex__(protocol)
+        from quadrom_vtk.study_file.read import reopen
+
+        own = {name: getattr(self, name) for name in ("parameters", "names", "runs", "_rows")}
+        return reopen, (self.path, self._store.seal, self.field_names, own)
 
     def __repr__(self) -> str:
         return (

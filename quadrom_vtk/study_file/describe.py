@@ -1,0 +1,47 @@
+"""What ``quadrom info`` says of a study."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from quadrom_vtk.study import Study
+
+
+def describe_study(study: Study) -> dict[str, Any]:
+    """A JSON-ready summary. It reads, and so checks, every snapshot, one at a time."""
+    if study.time_parameter is not None:
+        times = set(study.parameters[study.time_parameter].tolist())
+    else:
+        read_at = [study._origins[row][0] for row in study._rows] if study._origins else []
+        times = {time for time in read_at if time is not None}
+    points = study.geometry.points
+    return {
+        "kind": "study",
+        "snapshots": len(study),
+        "runs": len(np.unique(study.runs)),
+        "vertices": len(points),
+        "cells": len(study.geometry.cell_types),
+        "bounds": np.column_stack([points.min(axis=0), points.max(axis=0)]).tolist(),
+        "parameters": {
+            name: {"min": float(values.min()), "max": float(values.max())}
+            for name, values in study.parameters.items()
+        },
+        "time_parameter": study.time_parameter,
+        "times": sorted(times),
+        "region": study.region,
+        "fields": {name: _describe_field(study, name) for name in study.field_names},
+        "skipped": dict(study.skipped),
+    }
+
+
+def _describe_field(study: Study, name: str) -> dict[str, Any]:
+    """A scalar's range, or that of a vector's or tensor's magnitude."""
+    low, high = np.inf, -np.inf
+    for row in range(len(study)):
+        values = study[row].snapshots(name)[0]
+        if values.ndim > 1:
+            values = np.linalg.norm(values, axis=1)
+        low, high = min(low, values.min()), max(high, values.max())
+    return {"components": study.components(name), "min": float(low), "max": float(high)}

@@ -1,0 +1,107 @@
+"""Blocks of snapshots, read from a study file and checked on the way."""
+
+from __future__ import annotations
+
+import os
+import zlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.study_file.hdf5 import Extent, altered, read_into
+
+BLOCK = 4096  # vertices under one checksum
+
+
+def block_count(vertices: int) -> int:
+    """How many checksums cover that many vertices."""
+    return -(-vertices // BLOCK)
+
+
+def block_checksums(values: FloatArray) -> list[int]:
+    """CRC-32 of each block of a contiguous (n[, C]) array."""
+    return [zlib.crc32(values[at : at + BLOCK].data) for at in range(0, len(values), BLOCK)]
+
+
+class FileStore:
+    """The fields of one study file. It holds no open file, so the file can be replaced.
+
+    Args:
+        fields: by name, where the (M, N[, C]) array lies and its (M, blocks) checksums.
+        seal: where the file's own checksum lies, and its value.
+        names: (M,) labels, for messages.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        fields: Mapping[str, tuple[Extent, IntArray]],
+        seal: tuple[Extent, int],
+        names: Sequence[str],
+    ) -> None:
+        self.path: Path | None = path.absolute()
+        self.shapes = {name: extent.shape[2:] for name, (extent, _) in fields.items()}
+        self._seal_extent, self.seal = seal
+        self._file, self._fields, self._names = path.absolute(), fields, names
+        # Training passes over the file several times. A block is checked the first time only.
+        self._checked = {name: np.zeros(sums.shape, bool) for name, (_, sums) in fields.items()}
+        self._state: tuple[int, ...] = ()
+
+    def read(self, name: str, rows: IntArray, vertices: slice) -> FloatArray:
+        """(len(rows), n[, C]), with no more memory than that and one row."""
+        extent, _ = self._fields[name]
+        wanted = range(*vertices.indices(extent.shape[1]))
+        values = np.empty((len(rows), len(wanted), *self.shapes[name]), "<f8")
+        if not values.size:
+            return values
+        try:
+            with self._file.open("rb") as file:
+                self._notice_changes(file)
+                for row, target in zip(rows.tolist(), values, strict=True):
+                    self._read_row(file, name, row, wanted, target)
+        except OSError as error:
+            raise QuadROMError(
+                f"{self._file}: cannot be read any more ({error.strerror}). "
+                "Leave a study's file in place while the study is in use."
+            ) from None
+        return values
+
+    def _notice_changes(self, file: BinaryIO) -> None:
+        status = os.fstat(file.fileno())
+        state = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+        if state != self._state:
+            extent = self._seal_extent
+            if status.st_size < extent.end or extent.read(file)[0] != self.seal:
+                raise replaced(self._file)
+            for checked in self._checked.values():
+                checked[:] = False
+            self._state = state
+
+    def _read_row(
+        self, file: BinaryIO, name: str, row: int, wanted: range, target: FloatArray
+    ) -> None:
+        extent, checksums = self._fields[name]
+        vertices, width = extent.shape[1], target[0].nbytes
+        start = extent.offset + row * vertices * width
+        low, high = sorted((wanted[0], wanted[-1]))
+        blocks = slice(low // BLOCK, high // BLOCK + 1)
+        checked = self._checked[name][row, blocks]
+        if wanted.step == 1 and checked.all():
+            read_into(file, start + low * width, target)
+            return
+        first, stop = blocks.start * BLOCK, min(blocks.stop * BLOCK, vertices)
+        whole = np.empty((stop - first, *target.shape[1:]), target.dtype)
+        read_into(file, start + first * width, whole)
+        if not checked.all() and block_checksums(whole) != checksums[row, blocks].tolist():
+            raise altered(self._file, f"field {name!r} of {self._names[row]} fails its checksum")
+        checked[:] = True
+        target[:] = whole[wanted[0] - first :: wanted.step][: len(wanted)]
+
+
+def replaced(path: Path) -> QuadROMError:
+    """The error for a file that is no longer the one that was opened."""
+    return QuadROMError(f"{path}: the study file has changed since it was opened. Open it again.")
