@@ -1,0 +1,63 @@
+"""What a case holds, as plain data."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers import openfoam
+from quadrom_vtk.readers.case import open_case
+from quadrom_vtk.readers.times import TimeSpec, select_time
+
+
+def describe_case(
+    path: PathLike, *, time: TimeSpec = "last", region: str | None = None
+) -> dict[str, Any]:
+    """The size, bounds, times, regions and fields of a case, ready for JSON.
+
+    A case with several regions, none of them chosen, has each one's description in "by_region".
+    """
+    regions = openfoam.regions(Path(path)) if openfoam.is_case(Path(path)) else []
+    facts = {"kind": "case", "path": str(path), "regions": regions, "region": region}
+    if region is None and len(regions) > 1:
+        each = {name: describe_case(path, time=time, region=name) for name in regions}
+        return facts | {"by_region": each}
+    source = open_case(path, region)
+    moment = select_time(source, time, str(path))
+    try:
+        frames = [source.read(moment, None)]
+    except QuadROMError:
+        # Fields on different meshes can be read apart. Any other fault is raised again.
+        frames = [source.read(moment, [name]) for name in source.field_names(moment)]
+        if not frames:
+            raise
+    points = frames[0].mesh.points
+    return facts | {
+        "vertices": len(points),
+        "cells": len(frames[0].mesh.cell_types),
+        "bounds": np.column_stack([points.min(axis=0), points.max(axis=0)]).tolist(),
+        "times": source.times(),
+        "time": moment,
+        "fields": {
+            name: _describe_field(values)
+            for frame in frames
+            for name, values in frame.fields.items()
+        },
+    }
+
+
+def _describe_field(values: FloatArray) -> dict[str, Any]:
+    """The range is over the finite values, and of the magnitude if there are several components."""
+    sizes = values if values.ndim == 1 else np.hypot.reduce(values, axis=1)
+    finite = sizes[np.isfinite(sizes)]
+    return {
+        "components": 1 if values.ndim == 1 else values.shape[1],
+        "range": [float(finite.min()), float(finite.max())] if len(finite) else None,
+        "vertices": len(values),
+        "not_finite": len(sizes) - len(finite),
+    }

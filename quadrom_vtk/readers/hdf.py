@@ -1,0 +1,53 @@
+"""Arrays from an HDF5 file that someone else wrote, and from that file alone."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+import h5py
+
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.guards import MAX_EXPANSION, damaged
+
+_ALWAYS_FITS = 1 << 24  # bytes
+
+
+def find_dataset(file: h5py.File, name: str) -> h5py.Dataset:
+    """The numeric data set `name`, once it is known to be safe to read."""
+    path, node = Path(file.filename), file
+    for part in filter(None, name.split("/")):
+        link = node.get(part, getlink=True) if isinstance(node, h5py.Group) else None
+        if link is None:
+            raise damaged(path, f"it has no array {name}, so it is unfinished or from another run")
+        if not isinstance(link, h5py.HardLink):
+            raise _elsewhere(path, name)
+        node = node[part]
+    if not isinstance(node, h5py.Dataset) or node.dtype.kind not in "biuf" or node.shape is None:
+        raise damaged(path, f"{name} is not an array of numbers")
+    _check_storage(node, path)
+    return node
+
+
+def _check_storage(dataset: h5py.Dataset, path: Path) -> None:
+    if dataset.is_virtual or dataset.external:
+        raise _elsewhere(path, dataset.name)
+    stored = min(dataset.id.get_storage_size(), path.stat().st_size)
+    shape, chunks = dataset.shape or (), dataset.chunks
+    if chunks:
+        count = math.prod(-(-size // chunk) for size, chunk in zip(shape, chunks, strict=True))
+        needed = count * math.prod(chunks) * dataset.dtype.itemsize
+        # HDF5 gives zeros for chunks that were never written.
+        fits = needed <= _ALWAYS_FITS + MAX_EXPANSION * stored
+        fits = fits and dataset.id.get_num_chunks() >= count
+    else:
+        fits = math.prod(shape) * dataset.dtype.itemsize <= stored
+    if not fits:
+        raise damaged(path, f"{dataset.name} declares {shape} values, more than the file holds")
+
+
+def _elsewhere(path: Path, name: str) -> QuadROMError:
+    return QuadROMError(
+        f"{path}: {name} is a link or is stored in another file, and is not followed. "
+        "Copy the values into this file."
+    )

@@ -1,0 +1,142 @@
+"""From meshes as files hold them, in pieces and with values on cells, to values at vertices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from quadrom_vtk.arrays import BoolArray, FloatArray, IntArray
+from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.readers.source import Frame
+
+_GHOST_WEIGHT = 2.0**-200  # counts only where no piece owns the vertex
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A mesh and its values, (n, C): a row for each point, cell or entry of the connectivity."""
+
+    mesh: Mesh
+    on_points: dict[str, FloatArray] = field(default_factory=dict)
+    on_cells: dict[str, FloatArray] = field(default_factory=dict)
+    on_corners: dict[str, FloatArray] = field(default_factory=dict)
+    ghost_points: BoolArray | None = None
+
+    def names(self) -> list[str]:
+        """The fields, wherever their values lie."""
+        return list(self.on_points | self.on_cells | self.on_corners)
+
+
+def plain_mesh(
+    points: FloatArray, connectivity: IntArray, sizes: IntArray, types: IntArray, where: str
+) -> Mesh:
+    """A checked mesh from points (N, 1 to 3) and each cell's number of vertices and VTK type."""
+    if points.ndim == 2 and points.shape[1] < 3:
+        points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+    offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+    mesh = Mesh(points.astype(np.float64), connectivity, offsets, types)
+    return Mesh.from_arrays(mesh.arrays(), where)
+
+
+def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Frame:
+    """One mesh, with every field at its vertices.
+
+    A vertex gets the plain mean of the values that the cells around it have there. The points of
+    several pieces (or of one, with `weld`) that lie at the same position become one vertex.
+    Points that no cell uses are left out.
+    """
+    starts = np.cumsum([0] + [len(piece.mesh.points) for piece in pieces])
+    whole = _concatenate([piece.mesh for piece in pieces], starts)
+    kept, vertex_of = _vertices(whole, weld or len(pieces) > 1)
+    mesh = replace(_renumbered(whole, vertex_of), points=whole.points[kept])
+    fields = {}
+    for name in dict.fromkeys(name for piece in pieces for name in piece.names()):
+        if not all(name in piece.names() for piece in pieces):
+            warn(f"{where}: field {name!r} is in only some of the pieces, and is left out.")
+            continue
+        samples = [_samples(piece, name) for piece in pieces]
+        if len({values.shape[1] for _, values, _ in samples}) > 1:
+            raise QuadROMError(
+                f"{where}: field {name!r} has different numbers of components in different "
+                "pieces. Read the pieces one by one."
+            )
+        points, values, weights = (np.concatenate(column) for column in zip(*samples, strict=True))
+        points += np.repeat(starts[:-1], [len(sample[0]) for sample in samples])
+        mean = _mean(vertex_of[points], values, weights, len(kept))
+        fields[name] = mean[:, 0] if mean.shape[1] == 1 else mean
+    return Frame(mesh, fields)
+
+
+def _samples(piece: Piece, name: str) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Points (n,), values there (n, C) and their weights (n,). Point values win over cells'."""
+    mesh = piece.mesh
+    if name in piece.on_points:
+        weights = np.ones(len(mesh.points))
+        if piece.ghost_points is not None:
+            weights[piece.ghost_points] = _GHOST_WEIGHT
+        return np.arange(len(mesh.points)), piece.on_points[name], weights
+    if name in piece.on_cells:
+        values = np.repeat(piece.on_cells[name], np.diff(mesh.offsets), axis=0)
+    else:
+        values = piece.on_corners[name]
+    return mesh.connectivity, values, np.ones(len(values))
+
+
+def _mean(vertices: IntArray, values: FloatArray, weights: FloatArray, count: int) -> FloatArray:
+    """The weighted mean (count, C) of the rows at each vertex. Vertex `count` takes the unused."""
+    mean = np.full((count + 1, values.shape[1]), np.nan)
+    mean[vertices] = values
+    total = np.bincount(vertices, weights, count + 1)
+    if np.count_nonzero(total) == len(vertices):
+        return mean[:count]
+    # Averaging the differences from one of the rows keeps a value that they all share exact.
+    with np.errstate(invalid="ignore", over="ignore"):
+        for column, rows in zip(mean.T, values.T, strict=True):
+            column += np.bincount(vertices, weights * (rows - column[vertices]), count + 1) / total
+    return mean[:count]
+
+
+def _vertices(mesh: Mesh, weld: bool) -> tuple[IntArray, IntArray]:
+    """The points that become vertices, in order, and each point's vertex (their count if none)."""
+    first = np.arange(len(mesh.points))
+    if weld:
+        _, index, inverse = np.unique(mesh.points, axis=0, return_index=True, return_inverse=True)
+        first = index[inverse.ravel()]
+    used = np.zeros(len(first), bool)
+    used[first[mesh.connectivity] if len(mesh.connectivity) else first] = True
+    kept = np.flatnonzero(used)
+    return kept, np.where(used, np.cumsum(used) - 1, len(kept))[first]
+
+
+def _concatenate(meshes: Sequence[Mesh], starts: IntArray) -> Mesh:
+    if len(meshes) == 1:
+        return meshes[0]
+    moved = [
+        _renumbered(mesh, start + np.arange(len(mesh.points)))
+        for mesh, start in zip(meshes, starts, strict=False)
+    ]
+    return Mesh(
+        np.concatenate([mesh.points for mesh in moved]),
+        np.concatenate([mesh.connectivity for mesh in moved]),
+        np.cumsum(np.concatenate([[0], *(np.diff(mesh.offsets) for mesh in moved)])),
+        np.concatenate([mesh.cell_types for mesh in moved]),
+        np.concatenate([mesh.faces for mesh in moved]),
+    )
+
+
+def _renumbered(mesh: Mesh, numbers: IntArray) -> Mesh:
+    """The mesh with vertex i called `numbers[i]` in its cells and faces."""
+    stream, at = mesh.faces.tolist(), 0
+    is_vertex = np.ones(len(stream), bool)
+    while at < len(stream):
+        is_vertex[at] = False
+        faces, at = stream[at], at + 1
+        for _ in range(faces):
+            is_vertex[at] = False
+            at += 1 + stream[at]
+    renamed = mesh.faces.copy()
+    renamed[is_vertex] = numbers[renamed[is_vertex]]
+    return replace(mesh, connectivity=numbers[mesh.connectivity], faces=renamed)

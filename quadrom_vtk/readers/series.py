@@ -1,0 +1,155 @@
+"""A case made of records: each is some fields on a mesh, at one time or at all times."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from quadrom_vtk.arrays import IntArray
+from quadrom_vtk.errors import QuadROMError, choices, warn
+from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.readers.source import Frame
+from quadrom_vtk.readers.times import list_times
+
+_SAME_TIME = 1e-14  # writers print 16 or 17 digits of the same number
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What one call of a solver's writer left in the file `path`."""
+
+    path: Path
+    time: float | None
+    names: Callable[[], list[str]]
+    read: Callable[[Sequence[str]], Frame]
+    files: Callable[[], list[Path]]
+    only_mesh: bool = False  # a mesh, perhaps with tags, that stands in where no field is written
+
+
+class Series:
+    """The `Source` for records from one file or several."""
+
+    def __init__(self, path: Path, records: Sequence[Record]) -> None:
+        if not records:
+            raise QuadROMError(f"{path}: holds no mesh. Check that the solver wrote its output.")
+        self._path, self._records = path, records
+        results = [record for record in records if not record.only_mesh] or records[:1]
+        self._steady = [record for record in results if record.time is None]
+        self._steps: dict[float | None, list[Record]] = {}
+        step = math.nan
+        timed = ((record.time, record) for record in results if record.time is not None)
+        for time, record in sorted(timed, key=lambda pair: pair[0]):
+            step = step if math.isclose(time, step, rel_tol=_SAME_TIME) else time
+            self._steps.setdefault(step, []).append(record)
+
+    def times(self) -> list[float]:
+        """The times at which any field was written."""
+        return [time for time in self._steps if time is not None]
+
+    def field_names(self, time: float | None) -> list[str]:
+        """The fields written at `time`, and those written without a time."""
+        return list(self._holders(time))
+
+    def files(self) -> list[Path]:
+        """The files that hold the records and their data."""
+        return list(dict.fromkeys(path for record in self._records for path in record.files()))
+
+    def read(self, time: float | None, fields: Sequence[str] | None) -> Frame:
+        """The named fields, or all that `time` has, on one mesh."""
+        holders = self._holders(time)
+        wanted: dict[Record, dict[str, str]] = defaultdict(dict)
+        for label in holders if fields is None else fields:
+            if label not in holders:
+                raise self._unknown(label, time)
+            name, records = holders[label]
+            if len(records) > 1:
+                warn(
+                    f"{records[-1].path}: field {name!r} is written {len(records)} times"
+                    f"{_at(time)}. The last one is used."
+                )
+            wanted[records[-1]][label] = name
+        if fields is None:
+            self._mention_absent(time)
+        if not wanted:
+            return self._records_at(time)[0].read([])
+        frames = []
+        for record, names in wanted.items():
+            frame = record.read(list(names.values()))
+            frames.append(Frame(frame.mesh, {new: frame.fields[old] for new, old in names.items()}))
+        return _joined(frames, self._path)
+
+    def _records_at(self, time: float | None) -> list[Record]:
+        records = self._steady + self._steps.get(time, [])
+        if self._steps and time not in self._steps:
+            raise QuadROMError(f"{self._path}: no time {time}. It has {list_times(self.times())}.")
+        return records
+
+    def _holders(self, time: float | None) -> dict[str, tuple[str, list[Record]]]:
+        """Each field's name in its file and its records. A name in several files gets a prefix."""
+        found: dict[str, dict[Path, list[Record]]] = defaultdict(lambda: defaultdict(list))
+        for record in self._records_at(time):
+            for name in record.names():
+                found[name][record.path].append(record)
+        return {
+            name if len(files) == 1 else f"{path.name}:{name}": (name, records)
+            for name, files in found.items()
+            for path, records in files.items()
+        }
+
+    def _mention_absent(self, time: float | None) -> None:
+        """Say so if the first or the last time has fields that `time` lacks."""
+        times = self.times()
+        if len(times) > 1:
+            here = {name for name, _ in self._holders(time).values()}
+            ends = (name for end in (0, -1) for name, _ in self._holders(times[end]).values())
+            if absent := [name for name in dict.fromkeys(ends) if name not in here]:
+                warn(
+                    f"{self._path}: written at other times but not{_at(time)}: {', '.join(absent)}."
+                )
+
+    def _unknown(self, name: str, time: float | None) -> QuadROMError:
+        message = f"{self._path}: no field {name!r}{_at(time)}."
+        times = self.times()
+        # Listing a step's fields can mean reading it, so a long series is only sampled.
+        sample = times[:1] + times[1:][-20:]
+        if written := [other for other in sample if name in self._holders(other)]:
+            return QuadROMError(f"{message} Choose a time that has it, such as {written[-1]:.12g}.")
+        return QuadROMError(f"{message} {choices(name, self._holders(time))}")
+
+
+def _at(time: float | None) -> str:
+    return "" if time is None else f" at time {time:.12g}"
+
+
+def _joined(frames: Sequence[Frame], where: Path) -> Frame:
+    """The fields of all frames on the first one's mesh."""
+    first, *others = frames
+    fields = dict(first.fields)
+    for frame in others:
+        order = _order(first.mesh, frame.mesh)
+        if order is None:
+            one, other = (
+                f"{next(iter(each.fields))!r} ({len(each.mesh.points)} vertices)"
+                for each in (first, frame)
+            )
+            raise QuadROMError(
+                f"{where}: the fields {one} and {other} are on different meshes. "
+                "Ask for the fields of one mesh at a time."
+            )
+        fields |= {name: values[order] for name, values in frame.fields.items()}
+    return Frame(first.mesh, fields)
+
+
+def _order(mesh: Mesh, other: Mesh) -> IntArray | slice | None:
+    """Where each of the mesh's vertices is in `other`, or None if they are not the same points."""
+    if np.array_equal(mesh.points, other.points):
+        return slice(None)
+    ours, theirs = np.lexsort(mesh.points.T), np.lexsort(other.points.T)
+    if not np.array_equal(mesh.points[ours], other.points[theirs]):
+        return None
+    return theirs[np.argsort(ours)]
