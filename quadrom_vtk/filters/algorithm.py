@@ -11,19 +11,23 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning, choices
+from quadrom_vtk.files import PathLike
+from quadrom_vtk.filters.model_file import stamp
 
 
 class Algorithm(VTKPythonAlgorithmBase):
-    """Subclasses give `defaults` and `compute`, and `times` if their output changes in time."""
+    """Subclasses give `defaults` and `compute`, and may give `times` and `files`."""
 
     defaults: dict[str, Any] = {}  # noqa: RUF012
     inputs = 0
-    output_type = "vtkUnstructuredGrid"
 
     def __init__(self, **settings: Any) -> None:
-        super().__init__(self.inputs, "vtkDataObject", 1, self.output_type)
+        kind = "vtkDataObject" if self.inputs else "vtkUnstructuredGrid"
+        super().__init__(self.inputs, "vtkDataObject", 1, kind)
         self.settings = dict(self.defaults)
         self.failure: Exception | None = None
+        self.pieces = 1
+        self._stamps: list[object] = []
         self._called_directly = False
         self.configure(**settings)
 
@@ -34,16 +38,31 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.settings.update(settings)
         self.Modified()
 
-    def times(self) -> list[float]:
-        """The time steps to offer to the pipeline."""
-        return []
-
     def compute(self, source: Any, time: float | None) -> Any:
         """The output for the input `source` (None in a reader) at the pipeline's time."""
         raise NotImplementedError
 
+    def times(self) -> list[float]:
+        """The time steps to offer to the pipeline."""
+        return []
+
+    def files(self) -> list[PathLike]:
+        """The files whose change makes the output stale."""
+        return []
+
+    def known_times(self) -> list[float]:
+        """`times`, or none if that fails: `compute` meets the same failure, and reports it."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                return self.times()
+        except Exception:
+            return []
+
     def Update(self, *arguments: Any) -> None:
         """Update, and raise any failure here, since VTK cannot pass an exception on."""
+        if self._stamps != [stamp(path) for path in self.files()]:
+            self.Modified()
         self._called_directly = True
         try:
             super().Update(*arguments)
@@ -55,43 +74,46 @@ class Algorithm(VTKPythonAlgorithmBase):
     def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
         source = vtkDataObject.GetData(in_info[0]) if self.inputs else None
         output = vtkDataObject.GetData(out_info)
-        if source is not None and (not output or output.GetClassName() != source.GetClassName()):
+        if source is not None and (
+            output is None or output.GetClassName() != source.GetClassName()
+        ):
             out_info.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), source.NewInstance())
         return 1
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
-        if self.inputs and in_info[0].GetInformationObject(0).Has(Pipeline.TIME_STEPS()):
-            return 1
-        info = out_info.GetInformationObject(0)
-        if not self.inputs:
-            info.Remove(Pipeline.TIME_STEPS())
-            info.Remove(Pipeline.TIME_RANGE())
-        try:
-            times = self.times()
-        except Exception:  # `compute` meets the same failure, and reports it
-            times = []
-        if times:
-            info.Set(Pipeline.TIME_STEPS(), times, len(times))
-            info.Set(Pipeline.TIME_RANGE(), [times[0], times[-1]], 2)
+        self._offer_times(out_info.GetInformationObject(0))
         return 1
 
     def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
         info, output = out_info.GetInformationObject(0), vtkDataObject.GetData(out_info)
         source = vtkDataObject.GetData(in_info[0]) if self.inputs else None
         asked = Pipeline.UPDATE_TIME_STEP()
-        self.failure = None
+        time = info.Get(asked) if info.Has(asked) else None
+        self.pieces = max(info.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()), 1)
+        self.failure, self._stamps = None, [stamp(path) for path in self.files()]
         with warnings.catch_warnings(record=True) as notices:
             warnings.simplefilter("always", QuadROMWarning)
             try:
-                output.ShallowCopy(
-                    self.compute(source, info.Get(asked) if info.Has(asked) else None)
-                )
+                output.ShallowCopy(self.compute(source, time))
             except Exception as error:
                 output.Initialize()
                 self.failure = error
+        # With the input's time on the output, VTK would skip a later request for that time.
+        if not self.failure and self._offer_times(info) and time is not None:
+            output.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), time)
         self._report({str(notice.message): notice.category for notice in notices})
         # Returning 0 would add VTK's own lines, with addresses, to ours.
         return 1
+
+    def _offer_times(self, info: Any) -> bool:
+        times = self.known_times()
+        if times:
+            info.Set(Pipeline.TIME_STEPS(), times, len(times))
+            info.Set(Pipeline.TIME_RANGE(), [times[0], times[-1]], 2)
+        elif not self.inputs:
+            info.Remove(Pipeline.TIME_STEPS())
+            info.Remove(Pipeline.TIME_RANGE())
+        return bool(times)
 
     def _report(self, notices: dict[str, type[Warning]]) -> None:
         window = vtkOutputWindow.GetInstance()

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkDataObjectTypes
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.grid import points_of
 
 
 def _cursors(composite: Any) -> Iterator[Any]:
@@ -48,26 +49,17 @@ def copy_blocks(data: Any, change: Callable[[Any, Any], None]) -> Any:
     return copy
 
 
-def locations(dataset: Any, on_cells: bool) -> FloatArray:
+def attributes_of(dataset: Any, association: str) -> Any:
+    """The data set's point data or cell data."""
+    return dataset.GetCellData() if association == "cells" else dataset.GetPointData()
+
+
+def locations(dataset: Any, association: str) -> FloatArray:
     """The points or the cell centres: (n, 3)."""
-    if not (dataset.GetNumberOfCells() if on_cells else dataset.GetNumberOfPoints()):
+    if association == "points":
+        return points_of(dataset)
+    if not dataset.GetNumberOfCells():
         return np.zeros((0, 3))
-    if on_cells:
-        return _cell_centres(dataset)
-    if not dataset.IsA("vtkPointSet"):
-        from vtkmodules import vtkFiltersGeneral as general
-
-        image = dataset.IsA("vtkImageData")
-        explicit = (
-            general.vtkImageDataToPointSet() if image else general.vtkRectilinearGridToPointSet()
-        )
-        explicit.SetInputData(dataset)
-        explicit.Update()
-        dataset = explicit.GetOutput()
-    return vtk_to_numpy(dataset.GetPoints().GetData())
-
-
-def _cell_centres(dataset: Any) -> FloatArray:
     from vtkmodules.vtkCommonCore import vtkDoubleArray
     from vtkmodules.vtkFiltersCore import vtkCellCenters
 
@@ -79,7 +71,7 @@ def _cell_centres(dataset: Any) -> FloatArray:
     return vtk_to_numpy(centres)
 
 
-def wrap(name: str, values: NDArray[Any]) -> Any:
+def wrap(name: str, values: ArrayLike) -> Any:
     """A VTK array that shares the memory of `values` (n[, C])."""
     array = numpy_to_vtk(values)
     array.SetName(name)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.algorithm import Algorithm
 from quadrom_vtk.filters.model_file import ModelFile
@@ -50,7 +50,6 @@ class EvaluateFilter(Algorithm):
         "extras": (),
     }
     inputs = 1
-    output_type = "vtkDataObject"
 
     def __init__(self, model: Model | PathLike | None = None, **settings: Any) -> None:
         super().__init__(model=model, **settings)
@@ -64,15 +63,19 @@ class EvaluateFilter(Algorithm):
     def fields(self, model: Model) -> tuple[str, ...]:
         """The names of the fields to add."""
         field = self.settings["field"]
-        if field and field not in model.field_names:
-            raise QuadROMError(
-                f"The model has no field {field!r}. {choices(field, model.field_names)}"
-            )
-        return (field,) if field else model.field_names
+        return (model.field(field).name,) if field else model.field_names
 
     def parameters(self, model: Model) -> Any:
         """The parameter values that are set."""
         return self.settings["parameters"]
+
+    def association(self, source: Any) -> str:
+        """Where on `source` the fields go."""
+        return self.settings["association"]
+
+    def files(self) -> list[PathLike]:
+        model = self.settings["model"]
+        return [model] if isinstance(model, str | os.PathLike) else []
 
     def times(self) -> list[float]:
         model = self.model()
@@ -82,7 +85,7 @@ class EvaluateFilter(Algorithm):
                 return [parameter.low + step * i for i in range(TIME_STEPS - 1)] + [parameter.high]
         return []
 
-    def parameters_at(self, model: Model, time: float | None) -> Any:
+    def parameters_at(self, model: Model, source: Any, time: float | None) -> Any:
         """The parameter values at a time of the pipeline; without one, at the first time."""
         if not self._follows_time(model):
             return self.parameters(model)
@@ -91,12 +94,13 @@ class EvaluateFilter(Algorithm):
 
     def compute(self, source: Any, time: float | None) -> Any:
         model, settings = self.model(), self.settings
-        options = (settings["association"], settings["order"], settings["outside"])
+        options = (self.association(source), settings["order"], settings["outside"])
         predictor = self._predictor
         if predictor is None or predictor.model is not model or predictor.options != options:
             predictor = self._predictor = Predictor(model, *options)
-        parameters = self.parameters_at(model, time)
-        return predictor.apply(source, parameters, self.fields(model), settings["extras"])
+        parameters = self.parameters_at(model, source, time)
+        fields, extras = self.fields(model), settings["extras"]
+        return predictor.apply(source, parameters, fields, extras, one_piece=self.pieces == 1)
 
     def _follows_time(self, model: Model) -> bool:
         given = self.parameters(model)

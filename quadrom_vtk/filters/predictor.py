@@ -10,9 +10,10 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.filters.datasets import add_array, copy_blocks, locations, wrap
+from quadrom_vtk.filters.datasets import add_array, attributes_of, copy_blocks, locations, wrap
 
 if TYPE_CHECKING:
+    from quadrom_vtk.rom.evaluator import Evaluator
     from quadrom_vtk.rom.model import Model
 
 VALID = "quadrom_valid"
@@ -20,22 +21,14 @@ EXTRAS = ("pod", "correction", "modes", "operator", "error")
 
 
 class _Bound:
-    """The model, carried to the points (n, 3) of one block."""
+    """The model, carried to the points of one block."""
 
-    def __init__(
-        self, model: Model, points: FloatArray, digest: bytes, order: int, outside: str
-    ) -> None:
-        self.digest, self._count = digest, len(points)
-        # An empty piece needs the same arrays as the others, or merging the pieces drops them.
-        own = not self._count or np.array_equal(points, model.geometry.points)
-        self._evaluator = model.on(None if own else points, order=order, outside=outside)
-        self.valid = wrap(VALID, self._evaluator.valid[: self._count].astype(np.uint8))
+    def __init__(self, evaluator: Evaluator, digest: bytes) -> None:
+        self._evaluator, self.digest = evaluator, digest
+        self._modes: dict[str, FloatArray] = {}
+        self.valid = wrap(VALID, evaluator.valid.astype(np.uint8))
 
-    def arrays(self, parameters: Any, field: str, extras: Sequence[str]) -> Iterator[Any]:
-        for name, values in self._values(parameters, field, extras):
-            yield wrap(name, values[: self._count])
-
-    def _values(
+    def arrays(
         self, parameters: Any, field: str, extras: Sequence[str]
     ) -> Iterator[tuple[str, FloatArray]]:
         evaluator = self._evaluator
@@ -45,7 +38,9 @@ class _Bound:
         if "correction" in extras:
             yield f"{field}_correction", evaluator.correction(parameters, field)
         if "modes" in extras:
-            for number, mode in enumerate(evaluator.modes(field), 1):
+            if field not in self._modes:
+                self._modes[field] = evaluator.modes(field)
+            for number, mode in enumerate(self._modes[field], 1):
                 yield f"{field}_mode_{number}", mode
         if "operator" in extras:
             for number, entry in enumerate(evaluator.operator(parameters, field), 1):
@@ -59,54 +54,64 @@ class Predictor:
 
     def __init__(self, model: Model, association: str, order: int, outside: str) -> None:
         if association not in ("points", "cells"):
-            raise QuadROMError(
-                f"No association {association!r}. {choices(association, ('points', 'cells'))}"
-            )
+            raise QuadROMError(f"association is {association!r}. Give 'points' or 'cells'.")
         self.model, self.options = model, (association, order, outside)
-        self._on_cells = association == "cells"
         self._known: dict[object, _Bound] = {}
 
     def apply(
-        self, data: Any, parameters: Any, fields: Sequence[str], extras: Sequence[str]
+        self,
+        data: Any,
+        parameters: Any,
+        fields: Sequence[str],
+        extras: Sequence[str],
+        one_piece: bool,
     ) -> Any:
-        """A shallow copy of `data` with the fields on each block."""
+        """A shallow copy of `data` with the fields on each block, empty ones included."""
         for name in set(extras) - set(EXTRAS):
             raise QuadROMError(f"No extra array {name!r}. {choices(name, EXTRAS)}")
+        if self.model.space.inputs(parameters, quiet=True)[1]:
+            raise QuadROMError("A mesh takes one set of parameters at a time. Call it for each.")
         used: dict[object, _Bound] = {}
+        results: list[tuple[Any, dict[str, FloatArray]]] = []
 
-        def add_fields(block: Any, copy: Any) -> None:
-            bound = self._bind(block, used)
-            attributes = copy.GetCellData() if self._on_cells else copy.GetPointData()
-            for field in fields:
-                for array in bound.arrays(parameters, field, extras):
-                    add_array(attributes, array)
+        def predict(block: Any, copy: Any) -> None:
+            bound, attributes = self._bind(block, used), attributes_of(copy, self.options[0])
             attributes.AddArray(bound.valid)
-            _activate(attributes, fields[0])
+            named = (pair for field in fields for pair in bound.arrays(parameters, field, extras))
+            results.append((attributes, dict(named)))
 
-        output = copy_blocks(data, add_fields)
+        output = copy_blocks(data, predict)
         self._known = used
+        _attach(results, fields[0], one_piece)
         for field in fields if "error" in extras else ():
-            estimate = np.array([self.model.error_bound(parameters, field)])
-            output.GetFieldData().AddArray(wrap(f"{field}_error_bound", estimate))
+            bound = np.array([self.model.error_bound(parameters, field)])
+            output.GetFieldData().AddArray(wrap(f"{field}_error_bound", bound))
         return output
 
     def _bind(self, block: Any, used: dict[object, _Bound]) -> _Bound:
         """Knows a block by its age, or else by its coordinates: readers remake theirs in time."""
+        association, order, outside = self.options
         age = (block.GetAddressAsString("vtkObject"), block.GetMTime())
         bound = self._known.get(age)
         if bound is None:
-            points = np.ascontiguousarray(locations(block, self._on_cells))
-            digest = hashlib.sha256(points.data).digest() if len(points) else b""
+            points = np.ascontiguousarray(locations(block, association))
+            digest = hashlib.sha256(points.ravel().data).digest()
             bound = self._known.get(digest) or used.get(digest)
-            bound = bound or _Bound(self.model, points, digest, *self.options[1:])
+            bound = bound or _Bound(self.model.on(points, order=order, outside=outside), digest)
         used[age] = used[bound.digest] = bound
         return bound
 
 
-def _activate(attributes: Any, field: str) -> None:
-    """Make the prediction what a viewer shows first."""
-    components = attributes.GetArray(field).GetNumberOfComponents()
-    if components == 3:
-        attributes.SetActiveVectors(field)
-    if components <= 4:
-        attributes.SetActiveScalars(field)
+def _attach(results: list[tuple[Any, dict[str, FloatArray]]], shown: str, one_piece: bool) -> None:
+    # Large blocks are in single precision, and VTK drops an array whose type differs between the
+    # blocks or pieces that it merges. Another process's choice is unknown, so pieces take double.
+    single = {name for _, named in results for name in named if named[name].dtype == np.float32}
+    for attributes, named in results:
+        for name, values in named.items():
+            dtype = np.float32 if one_piece and name in single else np.float64
+            add_array(attributes, wrap(name, values.astype(dtype, copy=False)))
+        components = attributes.GetArray(shown).GetNumberOfComponents()
+        if components == 3:
+            attributes.SetActiveVectors(shown)
+        if components <= 4:
+            attributes.SetActiveScalars(shown)

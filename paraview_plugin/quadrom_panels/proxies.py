@@ -1,0 +1,123 @@
+"""The readers, sources and filters that ParaView is told about."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from html import escape
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
+
+from quadrom_panels import panels as p
+from quadrom_panels import widgets as w
+
+_MENU = w.tag("ShowInMenu", category="QuadROM")
+_EVALUATE = [p.ASSOCIATION, p.OUTSIDE, *p.trust(), *p.arrays()]
+_OWN_MESH = [p.REFINEMENT, *p.trust(), *p.arrays()]
+
+
+def declare(module: str, models: Path) -> dict[str, Any]:
+    """The decorated classes by name, to be put in the plugin's `module`."""
+    return dict([*_general(module), *_for_models(module, models)])
+
+
+def _general(module: str) -> Iterator[tuple[str, Any]]:
+    sliders = p.parameters()
+    source = [p.INPUT, p.MODEL_FILE, p.RELOAD, *sliders]
+    yield _proxy(
+        module,
+        "QuadROM Evaluate",
+        "Evaluate",
+        "Adds a trained model's fields to any data set.",
+        [*source, *_EVALUATE],
+    )
+    yield _proxy(
+        module,
+        "QuadROM Compare",
+        "Compare",
+        "Measures a trained model against an array of the input.",
+        [*source, *p.COMPARISON, p.OUTSIDE, *p.trust(), *p.arrays()],
+    )
+    yield _proxy(
+        module,
+        "QuadROM Train",
+        "Train",
+        "Trains a model on a run table or a study, and shows it.",
+        [*p.TRAINING, *sliders, p.REFINEMENT, *p.trust(), *p.arrays("Shown Field")],
+    )
+    for name, adapter, extensions, kind, panel in [
+        ("Model", "OwnMesh", "qrom", "QuadROM model", [*sliders, *_OWN_MESH]),
+        ("Study", "Series", "h5 hdf5", "QuadROM study", [p.TIMES]),
+        ("FEniCS", "Series", "xdmf xmf", "FEniCS XDMF (QuadROM)", [p.TIMES]),
+    ]:
+        hints = w.tag("ReaderFactory", extensions=extensions, file_description=kind)
+        hints += w.tag("ReloadFiles", property="Reload")
+        panel = [p.reader_file(extensions, kind), *panel, p.RELOAD]
+        yield _proxy(module, f"QuadROM {name} Reader", adapter, f"Reads a {kind}.", panel, hints)
+
+
+def _for_models(module: str, folder: Path) -> Iterator[tuple[str, Any]]:
+    """A source and a filter for each exported model, whose sliders have its parameters' names."""
+    taken: set[str] = set()
+    for path in sorted(folder.glob("*.qrom")):
+        try:
+            model = import_module("quadrom_vtk").load(path)
+        except (ValueError, OSError) as error:
+            print(f"QuadROM: error: {error}", file=sys.stderr)
+            continue
+        title = re.sub(r"[^\w -]", "_", path.stem)
+        while not _in_python(title) or _in_python(title) in taken:
+            title += f" {len(taken) + 1}"
+        taken.add(_in_python(title))
+        sliders = p.parameters(_labels([parameter.name for parameter in model.parameters]))
+        tip, own = f"The model {title}.", [*sliders, *_OWN_MESH]
+        yield _proxy(module, f"QuadROM Show {title}", "OwnMesh", tip, own, model=path)
+        panel = [p.INPUT, *sliders, *_EVALUATE]
+        yield _proxy(module, f"QuadROM Evaluate {title}", "Evaluate", tip, panel, model=path)
+
+
+def _in_python(label: str) -> str:
+    """The name that pvpython and traces make of a label."""
+    return re.sub(r"\W", "", label, flags=re.ASCII)
+
+
+def _labels(names: Sequence[str]) -> list[str]:
+    """Labels for the sliders. One that would not be a Python name of its own gets its number."""
+    import keyword
+
+    # The panel takes a label for HTML.
+    labels = [escape(" ".join(name.split()), quote=False) for name in names]
+    words = [_in_python(label) for label in labels]
+    panel = "".join([p.INPUT, *p.parameters(), *_EVALUATE, *_OWN_MESH])
+    taken = [*words, *map(_in_python, re.findall(r'(?:name|label)="([^"]*)"', panel))]
+    return [
+        label
+        if word[:1].isalpha() and taken.count(word) == 1 and not keyword.iskeyword(word)
+        else f"{label} (Parameter {number})"
+        for number, (label, word) in enumerate(zip(labels, words, strict=True), 1)
+    ]
+
+
+def _proxy(
+    module: str,
+    label: str,
+    adapter: str,
+    tip: str,
+    panel: Sequence[str],
+    hints: str = _MENU,
+    **settings: Any,
+) -> tuple[str, Any]:
+    def create(_: type) -> Any:
+        # Imported on first use, so that loading the plugin loads neither numpy nor the filters.
+        return getattr(import_module("quadrom_panels.adapters"), adapter)(**settings)
+
+    name = _in_python(label)
+    proxy = type(name, (), {"__new__": create, "__module__": module})
+    description = w.tag("Documentation", escape(tip), short_help=tip, long_help=tip)
+    proxy = smhint.xml(hints)(smproperty.xml("".join([description, *panel]))(proxy))
+    register = smproxy.filter if p.INPUT in panel else smproxy.source
+    return name, register(label=escape(label), support_reload=False)(proxy)

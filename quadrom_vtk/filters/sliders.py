@@ -1,0 +1,75 @@
+"""A model as a panel of numbered sliders, and the lines of text around them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from quadrom_vtk.filters.evaluate import EvaluateFilter
+
+if TYPE_CHECKING:
+    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.rom.parameters import Parameter
+
+
+class Sliders(EvaluateFilter):
+    """Takes the parameters by position. One that is not set is at the middle of its range."""
+
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self.positions: dict[int, float] = {}
+        self.follow_time = True
+        self._time: float | None = None
+
+    def parameters(self, model: Model) -> dict[str, float]:
+        return {
+            parameter.name: self.positions.get(index, middle(parameter))
+            for index, parameter in enumerate(model.parameters)
+            if not self.follows(model, parameter)
+        }
+
+    def follows(self, model: Model, parameter: Parameter) -> bool:
+        """Whether the pipeline's time sets this parameter, and not its slider."""
+        return self.follow_time and parameter.name == model.time_parameter
+
+    def compute(self, source: Any, time: float | None) -> Any:
+        self._time = time
+        return super().compute(source, time)
+
+    def caption(self, model: Model, parameter: Parameter) -> str:
+        """The parameter's name and range."""
+        note = ", follows the time" * self.follows(model, parameter)
+        return f"{parameter.name} ({parameter.low:g} to {parameter.high:g}{note})"
+
+    def method_text(self, model: Model) -> str:
+        """The method and rank of each field."""
+        from quadrom_vtk.rom.validation import LABELS
+
+        return "; ".join(f"{p.name}: {LABELS[p.method]}, rank {p.rank}" for p in model.parts)
+
+    def validation_text(self, model: Model) -> str:
+        """The stored relative error on runs held out of training."""
+        scores = {part.name: part.validation and part.validation.scores[0] for part in model.parts}
+        return by_field(
+            {
+                name: f"median {score.median:.2e}, mean {score.mean:.2e}" if score else "unknown"
+                for name, score in scores.items()
+            }
+        )
+
+    def bound_text(self, model: Model) -> str:
+        """The estimated bound on the relative error at the sliders' values."""
+        source = self.GetInputDataObject(0, 0) if self.inputs else None
+        parameters = self.parameters_at(model, source, self._time)
+        return by_field({f: f"{model.error_bound(parameters, f):.2e}" for f in model.field_names})
+
+
+def middle(parameter: Parameter) -> float:
+    """The middle of the trained range, on the parameter's own scale."""
+    return float(parameter.unscaled(np.zeros(())))
+
+
+def by_field(texts: dict[str, str]) -> str:
+    """One line for all fields, which names them if there are several."""
+    return "; ".join(f"{name}: " * (len(texts) > 1) + text for name, text in texts.items())

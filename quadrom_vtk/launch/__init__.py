@@ -1,0 +1,1 @@
+"""Starting ParaView with the plugin, exporting the plugin, and reading files for it."""

@@ -1,0 +1,82 @@
+"""The reading process behind ParaView's study and FEniCS readers."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quadrom_vtk.errors import QuadROMWarning
+from quadrom_vtk.filters.algorithm import one_line
+from quadrom_vtk.filters.messages import receive, send
+from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.study import Study
+
+Answer = tuple[dict[str, Any], list[NDArray[Any]]]
+
+
+def serve() -> None:
+    """Answer requests on standard input until it closes."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must stay out of the replies
+    while True:
+        try:
+            request, _ = receive(sys.stdin.buffer)
+        except EOFError:
+            return
+        with warnings.catch_warnings(record=True) as notices:
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", QuadROMWarning)
+            try:
+                header, arrays = _answer(**request)
+            except Exception as error:
+                header, arrays = {"error": one_line(error)}, []
+        send(replies, {**header, "warnings": [str(n.message) for n in notices]}, arrays)
+
+
+@functools.lru_cache(maxsize=1)
+def _open(path: str, stamp: str) -> Any:
+    """The study or case. A new `stamp` says that the file has changed."""
+    if path.lower().endswith((".xdmf", ".xmf")):
+        from quadrom_vtk.readers.case import open_case
+
+        return open_case(path)
+    from quadrom_vtk.study_file import open_study
+
+    return open_study(path)
+
+
+def _answer(path: str, stamp: str, step: int | None, mesh: str | None = None) -> Answer:
+    """The times, or one step: its fields, then its mesh unless ParaView has that one already."""
+    source = _open(path, stamp)
+    times = list(range(len(source))) if isinstance(source, Study) else source.times()
+    if step is None:
+        return {"times": [float(time) for time in times]}, []
+    header: dict[str, Any] = {}
+    if isinstance(source, Study):
+        run, geometry = source[step], source.geometry
+        fields = {name: run.snapshots(name)[0] for name in run.field_names}
+        header["run"] = run.names[0]
+        header["parameters"] = {name: float(values[0]) for name, values in run.parameters.items()}
+    else:
+        frame = source.read(times[step] if times else None, None)
+        geometry, fields = frame.mesh, frame.fields
+    header |= {"fields": list(fields), "mesh": _digest(geometry)}
+    return header, [
+        *fields.values(),
+        *(geometry.arrays().values() if header["mesh"] != mesh else ()),
+    ]
+
+
+@functools.lru_cache(maxsize=1)
+def _digest(mesh: Mesh) -> str:
+    digest = hashlib.sha256()
+    for array in mesh.arrays().values():
+        digest.update(np.ascontiguousarray(array).ravel().data)
+    return digest.hexdigest()
