@@ -22,7 +22,7 @@ STEP_X, STEP_Y = 4.0, 2.0
 
 
 def graded(start, end, cells, ratio):
-    """Coordinates after `start` up to `end`; the last cell is `ratio` times as long as the first."""
+    """Coordinates after `start` up to `end`; `ratio` is the last cell's size over the first's."""
     sizes = np.geomspace(1, ratio, cells)
     return start + (end - start) * np.cumsum(sizes) / sizes.sum()
 
@@ -115,7 +115,7 @@ def main():
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
     fem.set_log_level(fem.LogLevel.WARNING)
-    # One speed from each of equal intervals leaves no gap; shuffled, any leading runs span the range.
+    # One speed from each of equal intervals leaves no gap. The order is random.
     random = np.random.default_rng(0)
     shares = (random.permutation(arguments.runs) + random.random(arguments.runs)) / arguments.runs
     speeds = np.round(1 + 79 * shares, 4).tolist()

@@ -9,10 +9,13 @@ from typing import Any
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.grid import to_pyvista
-from quadrom_vtk.readers import openfoam, xdmf
+from quadrom_vtk.readers import foreign, openfoam, xdmf
+from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.series import Record, Series
 from quadrom_vtk.readers.source import Source
 from quadrom_vtk.readers.times import TimeSpec, select_time
+
+_XDMF = (".xdmf", ".xmf")
 
 
 def open_case(path: PathLike, region: str | None = None) -> Source:
@@ -24,8 +27,8 @@ def open_case(path: PathLike, region: str | None = None) -> Source:
         return openfoam.FoamCase(path, region)
     if region is not None:
         raise QuadROMError(f"{path}: only OpenFOAM cases have regions. Leave out {region!r}.")
-    files = sorted(path.glob("*.xdmf")) if path.is_dir() else [path]
-    return Series(path, [record for file in files for record in _records(file)])
+    with reading(path):
+        return Series(path, _folder_records(path) if path.is_dir() else _records(path))
 
 
 def read_case(
@@ -46,4 +49,23 @@ def read_case(
 
 
 def _records(path: Path) -> list[Record]:
-    return xdmf.records(path)
+    if not path.is_file():
+        raise QuadROMError(f"{path}: is not an ordinary file. Give a file or a folder of results.")
+    return (xdmf if path.suffix.lower() in _XDMF else foreign).records(path)
+
+
+def _folder_records(folder: Path) -> list[Record]:
+    """The records of the first kind of file that has fields, so that a .pvd hides its parts."""
+    files = sorted(file for file in folder.iterdir() if not file.name.startswith("."))
+    records: list[Record] = []
+    for suffixes in (_XDMF, *foreign.SUFFIX_GROUPS):
+        chosen = (file for file in files if file.suffix.lower() in suffixes and not file.is_dir())
+        records += [record for file in chosen for record in _records(file)]
+        if not all(record.only_mesh for record in records):
+            break
+    if not records:
+        raise QuadROMError(
+            f"{folder}: is not an OpenFOAM case, and has no XDMF or VTK file with a mesh directly "
+            "in it. Give the file of results, or the folder that holds it."
+        )
+    return records

@@ -12,6 +12,7 @@ from quadrom_vtk.errors import QuadROMError
 MAX_NESTING = 64
 MAX_EXPANSION = 1100  # values' bytes for each stored byte; deflate cannot exceed 1032
 
+_FAULTS = (OSError, ValueError, TypeError, LookupError, RuntimeError, OverflowError, re.error)
 _REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:/|//")
 
 
@@ -30,7 +31,7 @@ def reading(where: object) -> Iterator[None]:
         yield
     except QuadROMError:
         raise
-    except (OSError, ValueError, TypeError, LookupError, RuntimeError, OverflowError) as error:
+    except _FAULTS as error:
         raise damaged(where, error) from error
 
 

@@ -29,6 +29,18 @@ def find_dataset(file: h5py.File, name: str) -> h5py.Dataset:
     return node
 
 
+def check_all_datasets(path: Path) -> None:
+    """Refuse a file in which any array is unsafe to read."""
+    with h5py.File(path, "r") as file:
+        names: list[bytes] = []
+        file.id.links.visit(names.append)
+        for name in names:
+            if file.id.links.get_info(name).type != h5py.h5l.TYPE_HARD:
+                raise _elsewhere(path, name.decode(errors="replace"))
+            if isinstance(file[name], h5py.Dataset) and file[name].size:
+                _check_storage(file[name], path)
+
+
 def _check_storage(dataset: h5py.Dataset, path: Path) -> None:
     if dataset.is_virtual or dataset.external:
         raise _elsewhere(path, dataset.name)

@@ -31,14 +31,13 @@ class Piece:
 
 
 def plain_mesh(
-    points: FloatArray, connectivity: IntArray, sizes: IntArray, types: IntArray, where: str
+    points: FloatArray, connectivity: IntArray, sizes: IntArray, types: IntArray
 ) -> Mesh:
-    """A checked mesh from points (N, 1 to 3) and each cell's number of vertices and VTK type."""
+    """An unchecked mesh from points (N, 1 to 3) and each cell's number of vertices and VTK type."""
     if points.ndim == 2 and points.shape[1] < 3:
         points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
     offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-    mesh = Mesh(points.astype(np.float64), connectivity, offsets, types)
-    return Mesh.from_arrays(mesh.arrays(), where)
+    return Mesh(points.astype(np.float64), connectivity, offsets, types)
 
 
 def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Frame:

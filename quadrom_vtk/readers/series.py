@@ -114,6 +114,11 @@ class Series:
 
     def _unknown(self, name: str, time: float | None) -> QuadROMError:
         message = f"{self._path}: no field {name!r}{_at(time)}."
+        if twins := [label for label, (own, _) in self._holders(time).items() if own == name]:
+            return QuadROMError(
+                f"{self._path}: several files have a field {name!r}{_at(time)}. Ask for "
+                f"{' or '.join(map(repr, twins[:4]))}, or give one file in place of the folder."
+            )
         times = self.times()
         # Listing a step's fields can mean reading it, so a long series is only sampled.
         sample = times[:1] + times[1:][-20:]

@@ -126,7 +126,7 @@ class _Loader:
         return self.selected[root, pointer]
 
     def search(self, found: list[Element], pointer: str, path: Path) -> list[Element]:
-        """The part of XPath that XDMF writers use. ElementTree's lacks self:: and stacked filters."""
+        """The XPath that XDMF writers use. ElementTree's lacks self:: and stacked filters."""
         at = 0
         while at < len(pointer):
             step = _STEP.match(pointer, at)

@@ -51,7 +51,8 @@ def read_mesh(grid: Node) -> Mesh:
     if declared and int(declared) != len(types):
         raise damaged(grid.path, f"it declares {declared} cells, but holds {len(types)}")
     connectivity = connectivity - int(topology.word("BaseOffset", default="0"))
-    return plain_mesh(_points(geometries[0]), connectivity, sizes, types, str(grid.path))
+    mesh = plain_mesh(_points(geometries[0]), connectivity, sizes, types)
+    return Mesh.from_arrays(mesh.arrays(), str(grid.path))
 
 
 def _points(geometry: Node) -> FloatArray:

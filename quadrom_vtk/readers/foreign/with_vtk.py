@@ -1,0 +1,115 @@
+"""One VTK file as plain arrays. Runs in the child process."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from vtkmodules import vtkIOXML
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
+from vtkmodules.vtkIOLegacy import vtkGenericDataObjectReader
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.grid import from_vtk
+from quadrom_vtk.mesh import Mesh
+
+_XML_READERS = {
+    ".vtu": vtkIOXML.vtkXMLUnstructuredGridReader,
+    ".vtp": vtkIOXML.vtkXMLPolyDataReader,
+    ".vts": vtkIOXML.vtkXMLStructuredGridReader,
+    ".vtr": vtkIOXML.vtkXMLRectilinearGridReader,
+    ".vti": vtkIOXML.vtkXMLImageDataReader,
+}
+_BOOKKEEPING = re.compile(r"vtk(Ghost|Original|Valid|Block|Composite)")
+# (Lagrange type, nodes) -> the ordinary cell that it is. dolfinx writes only Lagrange cells.
+_FIRST_ORDER = {(68, 2): 3, (69, 3): 5, (70, 4): 9, (71, 4): 10, (72, 8): 12}
+
+
+def read(path: Path) -> list[dict[str, Any]]:
+    """Each non-empty data set in the file. Whatever VTK logs is a failure."""
+    log = vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(log)
+    if path.suffix.lower() in _XML_READERS:
+        reader = _XML_READERS[path.suffix.lower()]()
+    else:
+        reader = vtkGenericDataObjectReader()
+        for kind in (
+            "Scalars",
+            "Vectors",
+            "Normals",
+            "Tensors",
+            "ColorScalars",
+            "TCoords",
+            "Fields",
+        ):
+            getattr(reader, f"ReadAll{kind}On")()
+    reader.SetFileName(str(path))
+    reader.Update()
+    # A cut legacy file gets no more than a warning, and values that were never read.
+    if complaint := log.GetOutput().strip():
+        text = complaint if isinstance(complaint, str) else complaint.decode(errors="replace")
+        first = text.split("\n\n")[0].partition("\n")[2]
+        raise ValueError(" ".join(re.sub(r"^vtk\w+ \(\w+\):", "", first).split()))
+    return [_arrays(dataset) for dataset in _datasets(reader.GetOutputDataObject(0))]
+
+
+def _datasets(output: Any) -> Iterator[Any]:
+    if output is not None and output.IsA("vtkCompositeDataSet"):
+        blocks = output.NewIterator()
+        blocks.InitTraversal()
+        while not blocks.IsDoneWithTraversal():
+            yield from _datasets(blocks.GetCurrentDataObject())
+            blocks.GoToNextItem()
+    elif output is not None and output.IsA("vtkDataSet") and output.GetNumberOfPoints():
+        grid = _without_ghost_cells(output)
+        if grid.GetNumberOfPoints():
+            yield grid
+
+
+def _without_ghost_cells(dataset: Any) -> Any:
+    if dataset.GetCellGhostArray() is None:
+        return dataset
+    append = vtkAppendFilter()
+    append.SetOutputPointsPrecision(append.DOUBLE_PRECISION)
+    append.AddInputData(dataset)
+    append.Update()
+    grid = append.GetOutput()
+    grid.RemoveGhostCells()
+    return grid
+
+
+def _arrays(dataset: Any) -> dict[str, Any]:
+    ghosts = dataset.GetPointGhostArray()
+    return {
+        "mesh": _simplified(from_vtk(dataset)).arrays(),
+        "on_points": _fields(dataset.GetPointData()),
+        "on_cells": _fields(dataset.GetCellData()),
+        "ghost_points": None if ghosts is None else vtk_to_numpy(ghosts) != 0,
+    }
+
+
+def _simplified(mesh: Mesh) -> Mesh:
+    sizes = np.diff(mesh.offsets)
+    for (kind, nodes), ordinary in _FIRST_ORDER.items():
+        mesh.cell_types[(mesh.cell_types == kind) & (sizes == nodes)] = ordinary
+    return mesh
+
+
+def _fields(attributes: Any) -> dict[str, FloatArray]:
+    """The numeric arrays, (n, C)."""
+    fields = {}
+    for index in range(attributes.GetNumberOfArrays()):
+        array = attributes.GetArray(index)
+        if array is None:
+            continue
+        name = array.GetName() or "unnamed"
+        name = name if isinstance(name, str) else name.decode("latin-1")
+        if not _BOOKKEEPING.match(name):
+            values = vtk_to_numpy(array).astype(np.float64)
+            fields[name] = values.reshape(-1, array.GetNumberOfComponents())
+    return fields
