@@ -25,7 +25,7 @@ def describe_study(study: Study) -> dict[str, Any]:
         "cells": len(study.geometry.cell_types),
         "bounds": np.column_stack([points.min(axis=0), points.max(axis=0)]).tolist(),
         "parameters": {
-            name: {"min": float(values.min()), "max": float(values.max())}
+            name: {"range": [float(values.min()), float(values.max())]}
             for name, values in study.parameters.items()
         },
         "time_parameter": study.time_parameter,
@@ -44,4 +44,4 @@ def _describe_field(study: Study, name: str) -> dict[str, Any]:
         if values.ndim > 1:
             values = np.linalg.norm(values, axis=1)
         low, high = min(low, values.min()), max(high, values.max())
-    return {"components": study.components(name), "min": float(low), "max": float(high)}
+    return {"components": study.components(name), "range": [float(low), float(high)]}

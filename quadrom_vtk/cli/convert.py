@@ -1,0 +1,35 @@
+"""``quadrom convert``: solver runs -> one study file."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from quadrom_vtk.cli.sources import SOURCE_HELP, add_field_argument, add_source_arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", help=SOURCE_HELP)
+    add_field_argument(parser)
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, help="the study file to write or update"
+    )
+    add_source_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.parallel import Workers
+    from quadrom_vtk.readers.runs import convert, select
+    from quadrom_vtk.study_file import open_study
+
+    selection = select(
+        arguments.field, arguments.time, arguments.region, arguments.entry, arguments.resample
+    )
+    workers = Workers(arguments.jobs, arguments.scheduler)
+    read = convert(arguments.source, arguments.output, selection, arguments.skip_bad, workers)
+    study = open_study(arguments.output)
+    print(
+        f"{arguments.output}: {len(study)} snapshots of {', '.join(study.field_names)} "
+        f"on {len(study.geometry.points)} vertices. Parameters: {', '.join(study.parameters)}.\n"
+        f"Runs: {read} read, {len(set(study.runs)) - read} unchanged, {len(study.skipped)} skipped."
+    )

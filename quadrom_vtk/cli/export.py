@@ -1,0 +1,32 @@
+"""``quadrom export``: a study or a case -> a series that ParaView opens."""
+
+from __future__ import annotations
+
+import argparse
+
+from quadrom_vtk.cli import sources
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", help=sources.SOURCE_HELP)
+    sources.add_field_argument(parser)
+    parser.add_argument(
+        "-o", "--output", required=True, help="a .pvd, or a .vtu or .vtk for a single step"
+    )
+    sources.add_source_arguments(parser, time=None)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.files import check_output
+    from quadrom_vtk.readers.run_list import source_kind
+    from quadrom_vtk.writers.export import export_case, export_study
+
+    source, fields = arguments.source, arguments.field
+    inputs = sources.inputs_of(arguments, source)
+    output = check_output(arguments.output, inputs)
+    if source_kind(source) == "case" and not arguments.resample and not arguments.entry:
+        steps = export_case(source, output, fields, arguments.time, arguments.region)
+    else:
+        arguments.time = arguments.time or "last"
+        steps = export_study(sources.study_from(arguments, source, fields), output, inputs)
+    print(f"{output}: {steps} step{'s' * (steps != 1)}.")

@@ -1,0 +1,78 @@
+"""The flags that say how runs are read, for every command that takes runs."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from quadrom_vtk.study import Study
+
+SOURCE_HELP = "a run table, a folder pattern such as 'runs/Re_{Re}', a case, or a study file"
+
+
+def add_source_arguments(parser: argparse.ArgumentParser, time: str | None = "last") -> None:
+    """Add the flags that `study_from` reads."""
+    group = parser.add_argument_group("reading runs")
+    group.add_argument(
+        "--time",
+        default=time,
+        help="last, a value, a range such as 0.5:2, or all; with several, time is a parameter",
+    )
+    group.add_argument("--region", help="the region of OpenFOAM cases that have several")
+    group.add_argument(
+        "--entry",
+        action="append",
+        default=[],
+        metavar="[NAME=]FILE:KEY",
+        help="a parameter from each OpenFOAM case, such as constant/transportProperties:nu",
+    )
+    group.add_argument(
+        "--resample",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="MESH",
+        help="carry runs on other meshes to the first run's mesh, or to MESH",
+    )
+    group.add_argument("--skip-bad", action="store_true", help="go on without unreadable runs")
+    group.add_argument("--jobs", type=int, help="how many processes read (default: one a core)")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster")
+
+
+def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str] | None) -> Study:
+    """The study of a source, as the flags ask."""
+    from quadrom_vtk.readers.runs import read_study
+
+    return read_study(
+        source,
+        fields,
+        time=arguments.time,
+        region=arguments.region,
+        entries=arguments.entry,
+        resample=arguments.resample,
+        skip_bad=arguments.skip_bad,
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
+    )
+
+
+def inputs_of(arguments: argparse.Namespace, source: str) -> list[Path]:
+    """Every file that `study_from` reads, for `files.check_output`."""
+    from quadrom_vtk.readers.runs import input_files
+
+    mesh = None if isinstance(arguments.resample, bool) else arguments.resample
+    return input_files(source, arguments.region, mesh)
+
+
+def add_field_argument(parser: argparse.ArgumentParser) -> None:
+    """Add a --field that may be repeated."""
+    parser.add_argument(
+        "--field",
+        action="extend",
+        nargs="+",
+        metavar="NAME",
+        help="the fields to take (default: all)",
+    )

@@ -1,0 +1,1 @@
+"""Many runs into one study file: in parallel, and able to go on after a kill."""

@@ -1,0 +1,145 @@
+"""Runs -> study file. Memory does not grow with the number of runs."""
+
+from __future__ import annotations
+
+import contextlib
+import glob
+import shutil
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.parallel import Workers
+from quadrom_vtk.parallel.outcome import Outcome
+from quadrom_vtk.progress import progress
+from quadrom_vtk.readers.batch import verdict
+from quadrom_vtk.readers.batch.parts import Parts, PartStore
+from quadrom_vtk.readers.batch.reading import Reader, Report, fault_of
+from quadrom_vtk.readers.batch.reference import first_snapshot, mesh_digest, target_mesh
+from quadrom_vtk.readers.batch.selection import Selection, digest
+from quadrom_vtk.readers.run import Run
+from quadrom_vtk.study import Study
+from quadrom_vtk.study_file import open_study, save_study
+
+
+@dataclass
+class Conversion:
+    """One batch, with its work in a hidden folder beside the output until that is whole."""
+
+    runs: Sequence[Run]
+    selection: Selection
+    output: Path
+    workers: Workers
+    _known: list[Study] = field(default_factory=list)  # what earlier attempts left
+
+    @property
+    def _folder(self) -> Path:
+        return self.output.absolute().with_name(f".{self.output.name[:100]}.parts")
+
+    def run(self, source: str, skip_bad: bool) -> int:
+        """Write the study, and return the number of runs that had to be read."""
+        self._recover()
+        try:
+            reports, study = self._gather(source, skip_bad)
+            with progress(len(study) * len(study.field_names), "writing the study") as bar:
+                save_study(study, self.output, bar.update)
+            shutil.rmtree(self._folder, ignore_errors=True)
+        finally:
+            with contextlib.suppress(OSError):
+                self._folder.rmdir()
+        return sum(report.fresh for report in reports if report.fault is None)
+
+    def _recover(self) -> None:
+        for litter in self.output.parent.glob(f".{glob.escape(self.output.name[:100])}.*.partial"):
+            litter.unlink(missing_ok=True)
+        try:
+            self._folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise QuadROMError(
+                f"{self.output}: could not be written ({error.strerror}). "
+                "Check the free space and the folder's permissions."
+            ) from None
+        for path in (self.output, *self._folder.glob("*.h5")):
+            with contextlib.suppress(QuadROMError):
+                study = open_study(path)
+                if study._origins:
+                    self._known.append(study)
+
+    def _gather(self, source: str, skip_bad: bool) -> tuple[list[Report], Study]:
+        reports, reference, store = self._read_all(self.runs, source)
+        sizes = Counter(report.other_size for report in reports if report.other_size)
+        good = sum(report.fault is None for report in reports)
+        if sizes and max(sizes.values()) > good and self.selection.mesh is None:
+            # The first run is the odd one out, and not all the others.
+            usual = max(sizes, key=lambda size: sizes[size])
+            leaders = [report.run for report in reports if report.other_size == usual]
+            reports, reference, store = self._read_all(leaders, source)
+        verdict.judge(reports, source, skip_bad)
+        return reports, verdict.assemble(reports, reference, store, self.selection, source)
+
+    def _read_all(
+        self, leaders: Sequence[Run], source: str
+    ) -> tuple[list[Report], Study, partial[PartStore]]:
+        """Read every run onto the mesh of the first readable leader."""
+        reference, settled = self._reference(leaders, source)
+        mesh, shapes = mesh_digest(reference.geometry), reference._store.shapes
+        parts = Parts(self._folder, digest(mesh, shapes))
+        held = self._held(mesh, shapes)
+        mesh_name = str(self.selection.mesh or reference.names[0])
+        reader = Reader(self.selection, reference, mesh_name, parts, frozenset(held))
+        reports = []
+        with progress(len(self.runs), "reading runs") as bar:
+            for report in self.workers.map(reader, self._addressed()):
+                if report.run.name == reference.names[0]:
+                    report.fresh |= settled.fresh
+                    report.notices += settled.notices
+                reports.append(report)
+                bar.update()
+        return reports, reference, partial(PartStore, parts, shapes=shapes, held=held)
+
+    def _addressed(self) -> Sequence[Run]:
+        """A cluster's workers have a working folder of their own."""
+        if self.workers.scheduler is None:
+            return self.runs
+        return [Run(run.name, run.path.absolute(), run.parameters) for run in self.runs]
+
+    def _reference(self, leaders: Sequence[Run], source: str) -> tuple[Study, Report]:
+        first = partial(
+            first_snapshot,
+            selection=self.selection,
+            target=target_mesh(self.selection),
+            known=self._known,
+        )
+        failures = []
+        for run in leaders:
+            outcome = Outcome.of(first, run)
+            if outcome.error is not None:
+                failures.append(Report(run, fault=fault_of(run, outcome.error)))
+                continue
+            study, fresh = outcome.result
+            if fresh:
+                # In a file, it reaches the workers by name, and outlives a kill.
+                path = self._folder / f"{study._origins[0][1]}.h5"
+                study.save(path)
+                study = open_study(path)
+                self._known = [*(old for old in self._known if old.path != path), study]
+            return study, Report(run, fresh=fresh, notices=[text for text, _ in outcome.notices])
+        raise verdict.bad_runs(failures, source)
+
+    def _held(self, mesh: str, shapes: dict[str, tuple[int, ...]]) -> dict[str, tuple[Study, int]]:
+        """The snapshots that earlier studies on this mesh hold undamaged, by stamp."""
+        held = {}
+        for study in self._known:
+            if (
+                shapes.items() <= study._store.shapes.items()
+                and mesh_digest(study.geometry) == mesh
+            ):
+                for row, (_, stamp) in enumerate(study._origins):
+                    with contextlib.suppress(QuadROMError):
+                        for name in shapes:
+                            study[row].snapshots(name)
+                        held[stamp] = (study, row)
+        return held

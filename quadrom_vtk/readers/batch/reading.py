@@ -1,0 +1,118 @@
+"""A worker's job: one run -> its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.parallel.outcome import Outcome
+from quadrom_vtk.readers import openfoam
+from quadrom_vtk.readers.batch.parts import Parts
+from quadrom_vtk.readers.batch.selection import Selection
+from quadrom_vtk.readers.matching import Matcher, OtherMesh
+from quadrom_vtk.readers.run import Run
+from quadrom_vtk.study import Study
+from quadrom_vtk.study_checks import check_finite
+
+
+@dataclass
+class Report:
+    """What came of one run."""
+
+    run: Run
+    stamps: dict[float | None, str] = field(default_factory=dict)  # by time
+    entries: dict[str, float] = field(default_factory=dict)
+    end: float | None = None  # the last time that the solver wrote
+    fresh: bool = False  # whether anything had to be read
+    other_fields: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    fault: str | None = None
+    other_size: int | None = None  # its vertices, if the fault is its mesh
+
+
+class _Unwritten(Exception):
+    """Carries an error that is the output's fault, and not the run's."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads runs onto the mesh and fields of `reference`, but for the stamps already `held`."""
+
+    selection: Selection
+    reference: Study
+    mesh_name: str
+    parts: Parts
+    held: frozenset[str]
+
+    def __call__(self, run: Run) -> Report:
+        report = Report(run)
+        outcome = Outcome.of(self._convert, report)
+        if isinstance(outcome.error, _Unwritten):
+            raise outcome.error.args[0]
+        if outcome.error is not None:
+            report.fault = fault_of(run, outcome.error)
+        report.notices = [message for message, _ in outcome.notices]
+        return report
+
+    @cached_property
+    def _matcher(self) -> Matcher:
+        return Matcher(self.reference.geometry, self.mesh_name, self.selection.resample)
+
+    def _convert(self, report: Report) -> None:
+        for stamp, fields in self._snapshots(report):
+            try:
+                self.parts.write(stamp, fields)
+            except QuadROMError as error:
+                raise _Unwritten(error) from None
+
+    def _snapshots(self, report: Report) -> Iterator[tuple[str, list[FloatArray]]]:
+        path, names = report.run.path, self.reference.field_names
+        source, report.stamps = self.selection.open(path)
+        report.end = max(source.times(), default=None)
+        report.entries = _entries(path, self.selection)
+        mesh = None
+        for time, stamp in report.stamps.items():
+            if stamp in self.held or self.parts.path(stamp).exists():
+                continue
+            where = str(path) if len(report.stamps) == 1 else f"{path} at time {time:.12g}"
+            frame, report.fresh = source.read(time, names), True
+            if self.selection.fields is None:
+                report.other_fields = [n for n in source.field_names(time) if n not in names]
+            for name in names:
+                self._check(frame.fields[name], name, where)
+            if frame.mesh is not mesh:
+                try:
+                    mesh, align = frame.mesh, self._matcher.mapping(frame.mesh, where)
+                except OtherMesh:
+                    report.other_size = len(frame.mesh.points)
+                    raise
+            yield stamp, [align(frame.fields[name]) for name in names]
+
+    def _check(self, values: FloatArray, name: str, where: str) -> None:
+        check_finite(values, name, where)
+        found, wanted = values[0].size, self.reference.components(name)
+        if found != wanted:
+            raise QuadROMError(
+                f"{where}: field {name!r} has {found} components, but {wanted} in "
+                f"{self.reference.names[0]}. Write it alike in all the runs."
+            )
+
+
+def fault_of(run: Run, error: Exception) -> str:
+    """Why a run is bad. An error that is not the run's fault is raised again."""
+    if isinstance(error, OSError):
+        return f"cannot be read ({error.strerror}: {error.filename}). Check the files."
+    if not isinstance(error, QuadROMError):
+        raise error
+    return str(error).removeprefix(f"{run.path}: ").removeprefix(f"{run.path} ")
+
+
+def _entries(path: Path, selection: Selection) -> dict[str, float]:
+    if selection.entries and not openfoam.is_case(path):
+        raise QuadROMError(f"{path}: is not an OpenFOAM case, so it has no entries. Use a table.")
+    folder = path if path.is_dir() else path.parent
+    return {name: openfoam.read_entry(folder, *at) for name, at in selection.entries.items()}

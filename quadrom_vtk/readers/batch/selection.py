@@ -1,0 +1,61 @@
+"""What to read from each run."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from quadrom_vtk import __version__
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.case import open_case
+from quadrom_vtk.readers.source import Source
+from quadrom_vtk.readers.times import TimeSpec, select_times
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`read_study`'s choices. `entries` maps a parameter's name to (file, key)."""
+
+    fields: tuple[str, ...] | None
+    time: TimeSpec
+    region: str | None
+    entries: dict[str, tuple[str, str]]
+    resample: bool
+    mesh: Path | None  # the mesh to resample to, if not the first run's
+
+    def open(self, path: Path) -> tuple[Source, dict[float | None, str]]:
+        """The case, and for each chosen time a stamp that changes when its values may have."""
+        source = open_case(path, self.region)
+        times = select_times(source, self.time, str(path))
+        files = [_state(file) for file in source.files()]
+        choices = self.region, self.resample, self.mesh is None
+        # A new release may read the same files better.
+        common = digest(__version__, str(path.resolve()), choices, files)
+        return source, {time: digest(common, time) for time in times}
+
+
+def parse_entries(entries: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """Texts of the form "[NAME=]FILE:KEY", by the parameter's name."""
+    parsed = {}
+    for entry in entries:
+        name, _, place = entry.rpartition("=")
+        file, _, key = place.partition(":")
+        if not file or not key or (name or key) in parsed:
+            raise QuadROMError(
+                f"The entry {entry!r} needs the form [NAME=]FILE:KEY, with a name of its own, "
+                "as in constant/transportProperties:nu."
+            )
+        parsed[name or key] = (file.replace("\\", "/"), key)
+    return parsed
+
+
+def digest(*parts: object) -> str:
+    """A short name for some plain values."""
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+
+
+def _state(file: Path) -> tuple[str, int, int]:
+    status = file.stat()
+    return file.name, status.st_size, status.st_mtime_ns

@@ -1,0 +1,124 @@
+"""From the reports on all the runs: the errors, the warnings and the study."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.readers.batch.reading import Report
+from quadrom_vtk.readers.batch.selection import Selection
+from quadrom_vtk.study import Store, Study
+
+TIME = "time"
+_NOTICES_SHOWN = 5
+_SAME_END = 1e-6  # relative
+
+
+def judge(reports: Sequence[Report], source: str, skip_bad: bool) -> None:
+    """Raise one error for all the bad runs, or warn of them, and of whatever else is amiss."""
+    good = [report for report in reports if report.fault is None]
+    if len(good) < len(reports):
+        if not skip_bad or not good:
+            raise bad_runs(reports, source)
+        warn(f"{source}: skipped {len(reports) - len(good)} bad runs:\n{_faults(reports)}")
+    notices = list(dict.fromkeys(notice for report in good for notice in report.notices))
+    for notice in notices[:_NOTICES_SHOWN]:
+        warn(notice)
+    if len(notices) > _NOTICES_SHOWN:
+        warn(f"{source}: {len(notices) - _NOTICES_SHOWN} more warnings on runs are not shown.")
+    if others := sorted({name for report in good for name in report.other_fields}):
+        warn(f"{source}: {', '.join(others)} left out, as not every run has them throughout.")
+    _warn_of_early_ends(good, source)
+
+
+def bad_runs(reports: Sequence[Report], source: str) -> QuadROMError:
+    """The error that lists every bad run."""
+    bad = [report for report in reports if report.fault is not None]
+    if len(reports) == 1 and bad[0].run.name == source:
+        return QuadROMError(f"{source}: {bad[0].fault}")
+    remedy = "\nMend them, or go on without them with --skip-bad (skip_bad=True)."
+    return QuadROMError(
+        f"{source}: {len(bad)} of {len(reports)} runs cannot be used:\n{_faults(bad)}"
+        + (remedy if len(bad) < len(reports) else "")
+    )
+
+
+def assemble(
+    reports: Sequence[Report],
+    reference: Study,
+    store: Callable[[list[str]], Store],
+    selection: Selection,
+    source: str,
+) -> Study:
+    """The study of the good runs, over the store that `store` makes of their stamps."""
+    good = [report for report in reports if report.fault is None]
+    timed = any(len(report.stamps) > 1 for report in good)
+    rows = [(index, report, time) for index, report in enumerate(good) for time in report.stamps]
+    names = [*good[0].run.parameters, *selection.entries, *([TIME] if timed else [])]
+    _check_parameters(names, [report for _, report, time in rows if timed and time is None], source)
+    values = np.array(
+        [
+            [*report.run.parameters.values(), *report.entries.values(), *([time] if timed else [])]
+            for _, report, time in rows
+        ],
+        np.float64,
+    )
+    origins = [(time, report.stamps[time]) for _, report, time in rows]
+    return Study(
+        reference.geometry,
+        dict(zip(names, values.T, strict=True)),
+        tuple(
+            f"{report.run.name} at time {time:.12g}" if timed else report.run.name
+            for _, report, time in rows
+        ),
+        np.array([index for index, _, _ in rows]),
+        store([stamp for _, stamp in origins]),
+        np.arange(len(rows)),
+        TIME if timed else None,
+        selection.region,
+        {report.run.name: report.fault for report in reports if report.fault is not None},
+        origins,
+    )
+
+
+def _check_parameters(names: list[str], timeless: list[Report], source: str) -> None:
+    if not names:
+        raise QuadROMError(
+            f"{source}: gives no parameter. Use a table with a column of numbers, a pattern such "
+            "as 'runs/Re_{Re}', an OpenFOAM entry (--entry), or several times (--time all)."
+        )
+    for name in (name for name in names if names.count(name) > 1):
+        raise QuadROMError(
+            f"{source}: two parameters would be named {name!r}. Rename the column or the entry."
+        )
+    if timeless:
+        raise QuadROMError(
+            f"{source}: {timeless[0].run.name} has no times, but other runs have several. "
+            "Leave it out, or read the last time only."
+        )
+
+
+def _faults(reports: Sequence[Report]) -> str:
+    runs: dict[str, list[str]] = {}
+    for report in reports:
+        if report.fault is not None:
+            runs.setdefault(report.fault, []).append(report.run.name)
+    return "\n".join(f"  {', '.join(names)}: {fault}" for fault, names in runs.items())
+
+
+def _warn_of_early_ends(reports: Sequence[Report], source: str) -> None:
+    read = [time for report in reports for time in report.stamps if time is not None]
+    latest = max(read, default=0.0)
+    early = [
+        f"{report.run.name} (at {report.end:.12g})"
+        for report in reports
+        if report.end is not None and report.end < latest - _SAME_END * abs(latest)
+    ]
+    if early:
+        more = f" and {len(early) - 10} more" if len(early) > 10 else ""
+        warn(
+            f"{source}: {len(early)} of {len(reports)} runs ended earlier than time {latest:.12g}: "
+            f"{', '.join(early[:10])}{more}. Check that they converged and did not crash."
+        )

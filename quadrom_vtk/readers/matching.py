@@ -1,0 +1,154 @@
+"""Bringing a run's values to the vertices of the study's mesh, by position."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.mesh import Mesh
+
+# Two vertices are one if they differ by no more than six printed digits allow, and by far less
+# than the distance to their neighbours.
+_OF_THE_COORDINATES = 1e-5
+_OF_THE_SPACING = 0.05
+_COINCIDENT = 1e-12  # of the mesh's size
+_SAME_DOMAIN = 0.03  # of the mesh's size: the most by which facets on a curved wall may differ
+
+
+class OtherMesh(QuadROMError):
+    """A run's vertices are not the study's."""
+
+
+class Matcher:
+    """The study's mesh, with a name for it in messages, and what is needed to search it."""
+
+    def __init__(self, reference: Mesh, name: str, resample: bool) -> None:
+        self._reference, self._name, self._resample = reference, name, resample
+
+    def mapping(self, mesh: Mesh, where: str) -> Callable[[FloatArray], FloatArray]:
+        """The function from (n[, C]) values on `mesh` to (N[, C]) on the study's."""
+        reference = self._reference
+        same_count = len(mesh.points) == len(reference.points)
+        same_cells = same_count and _same_cells(mesh, reference)
+        if same_cells and np.array_equal(mesh.points, reference.points):
+            return lambda values: values
+        if same_cells and self._near(mesh.points):
+            return lambda values: values
+        if same_count and (order := self._order(mesh)) is not None:
+            return lambda values: values[order]
+        if self._resample:
+            return self._carrier(mesh, where, same_cells)
+        if same_cells:
+            raise OtherMesh(
+                f"{where}: {self._moved(mesh)} A study has one geometry. If the domain is the "
+                "same, --resample (resample=True) carries the values over by position."
+            )
+        differs = ", at other positions" if same_count else ""
+        raise OtherMesh(
+            f"{where}: is on another mesh. It has {_size(mesh)}, and {self._name} has "
+            f"{_size(reference)}{differs}. If the domain is the same, --resample "
+            "(resample=True) carries the values to one mesh."
+        )
+
+    def _moved(self, mesh: Mesh) -> str:
+        shift = np.linalg.norm(mesh.points - self._reference.points, axis=1).max()
+        return (
+            f"has the same connectivity as {self._name}, but its vertices have moved, "
+            f"by up to {shift:.3g}."
+        )
+
+    def _near(self, points: FloatArray) -> bool:
+        """Whether each point is at the reference vertex of its number."""
+        gaps = np.linalg.norm(points - self._reference.points, axis=1)
+        if gaps.max() > _OF_THE_COORDINATES * np.abs(points).max():
+            return False
+        return bool((gaps <= _OF_THE_SPACING * self._spacing[0]).all())
+
+    def _order(self, mesh: Mesh) -> IntArray | None:
+        """For each reference vertex, the run's vertex at that position, if all have one."""
+        tree = self._nudged_tree if self._spacing[1] else self._tree
+        _, homes = tree.query(self._nudged(mesh) if self._spacing[1] else mesh.points)
+        order = np.full(len(homes), -1)
+        order[homes] = np.arange(len(homes))
+        return order if order.min() >= 0 and self._near(mesh.points[order]) else None
+
+    @cached_property
+    def _tree(self) -> Any:
+        return _search_tree(self._reference.points)
+
+    @cached_property
+    def _nudged_tree(self) -> Any:
+        return _search_tree(self._nudged(self._reference))
+
+    @cached_property
+    def _spacing(self) -> tuple[FloatArray, bool]:
+        """(N,) the distance to the nearest vertex elsewhere, and whether any two coincide."""
+        points = self._reference.points
+        spacing, least = np.zeros(len(points)), _COINCIDENT * _diagonal(points)
+        todo, neighbour = np.arange(len(points)), 2
+        while len(todo):
+            spacing[todo] = self._tree.query(points[todo], k=[neighbour])[0][:, 0]
+            todo, neighbour = todo[spacing[todo] <= least], 2 * neighbour
+        return spacing, neighbour > 4
+
+    @staticmethod
+    def _nudged(mesh: Mesh) -> FloatArray:
+        """The vertices, drawn towards their cells: this parts the two sides of a baffle."""
+        sizes = np.diff(mesh.offsets)
+        cells = np.repeat(np.arange(len(sizes)), sizes)
+        valence = np.bincount(mesh.connectivity, minlength=len(mesh.points))
+        nudged = mesh.points.copy()
+        for axis, coordinates in enumerate(mesh.points[mesh.connectivity].T):
+            centres = np.bincount(cells, coordinates)[cells] / sizes[cells]
+            pull = np.bincount(mesh.connectivity, centres - coordinates, len(nudged))
+            nudged[:, axis] += 0.25 * pull / np.maximum(valence, 1)
+        return nudged
+
+    def _carrier(self, mesh: Mesh, where: str, moved: bool) -> Callable[[FloatArray], FloatArray]:
+        from quadrom_vtk.transfer.carry import Transfer
+
+        points = self._reference.points
+        transfer = Transfer(mesh, points, outside="nearest")
+        outside = ~transfer.valid
+        if outside.any():
+            gap = np.linalg.norm(transfer.points[outside] - points[outside], axis=1).max()
+            fault = (
+                f"{outside.sum()} of the {len(points)} vertices of {self._name} lie outside it, "
+                f"by up to {gap:.3g}"
+            )
+            if gap > _SAME_DOMAIN * _diagonal(points):
+                raise OtherMesh(
+                    f"{where}: covers another domain: {fault}. Leave the run out, or resample "
+                    "to a mesh that all the runs cover."
+                )
+            warn(f"{where}: {fault}. They take the nearest value.")
+        elif moved:
+            warn(f"{where}: {self._moved(mesh)} Its values are carried over by position.")
+        return lambda values: transfer.carry(values.reshape(len(values), -1)).reshape(
+            len(points), *values.shape[1:]
+        )
+
+
+def _search_tree(points: FloatArray) -> Any:
+    from scipy.spatial import cKDTree  # slow to import, and most studies never need it
+
+    return cKDTree(points, balanced_tree=False)
+
+
+def _same_cells(mesh: Mesh, other: Mesh) -> bool:
+    return np.array_equal(mesh.offsets, other.offsets) and np.array_equal(
+        mesh.connectivity, other.connectivity
+    )
+
+
+def _diagonal(points: FloatArray) -> float:
+    return float(np.linalg.norm(np.ptp(points, axis=0)))
+
+
+def _size(mesh: Mesh) -> str:
+    return f"{len(mesh.points)} vertices and {len(mesh.cell_types)} cells"

@@ -1,0 +1,39 @@
+"""The runs behind a source: a table, a folder pattern or one case."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers.run import Run
+from quadrom_vtk.readers.run_pattern import is_pattern, runs_matching
+from quadrom_vtk.readers.run_table import runs_in_table
+from quadrom_vtk.study_file import is_study_file
+
+_TABLES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
+_STUDIES = {".h5", ".hdf5", ".qrom"}  # a model is never a case: have the study reader say so
+
+
+def source_kind(source: PathLike) -> str:
+    """One of "study", "table", "pattern" and "case"."""
+    path = Path(source)
+    if not path.exists():
+        if is_pattern(path):
+            return "pattern"
+        raise QuadROMError(f"{path}: no such file or folder. Check the path.")
+    if path.is_dir():
+        return "case"
+    if is_study_file(path) or path.suffix.lower() in _STUDIES:
+        return "study"
+    return "table" if path.suffix.lower() in _TABLES else "case"
+
+
+def list_runs(source: PathLike) -> list[Run]:
+    """The runs in order. They need not all exist."""
+    path, kind = Path(source), source_kind(source)
+    if kind == "table":
+        return runs_in_table(path)
+    if kind == "pattern":
+        return runs_matching(path)
+    return [Run(path.as_posix(), path, {})]

@@ -1,0 +1,63 @@
+"""A folder pattern such as ``runs/Re_{Re}`` -> runs, with the numbers in their names."""
+
+from __future__ import annotations
+
+import glob
+import math
+import re
+from pathlib import Path
+
+from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.readers.run import Run
+
+_TOKEN = re.compile(r"(\{[^{}/]+\}|\*)")
+_NUMBER = r"[+-]?(?:\d+(?:[.,p]\d+|\.)?|\.\d+)(?:[eE][+-]?\d+)?"
+
+
+def is_pattern(path: Path) -> bool:
+    """Whether the path has a {name} or a *."""
+    return bool(_TOKEN.search(path.as_posix()))
+
+
+def runs_matching(path: Path) -> list[Run]:
+    """The runs in the order of their parameters, then of their names."""
+    pieces = _TOKEN.split(path.as_posix())
+    names = [token[1:-1].strip() for token in pieces[1::2] if token != "*"]
+    expression = re.compile("".join(map(_expression, pieces)))
+    runs, strays = [], []
+    for found in _candidates(pieces):
+        match = expression.fullmatch(found.as_posix())
+        values = [float(re.sub("[,p]", ".", text)) for text in match.groups()] if match else []
+        parameters = dict(zip(names, values, strict=False))
+        agree = [parameters.get(name) for name in names] == values
+        if match and agree and all(map(math.isfinite, values)):
+            runs.append(Run(found.as_posix(), found, parameters))
+        else:
+            strays.append(found.as_posix())
+    left_out = ", ".join(sorted(strays)[:10])
+    if not runs:
+        raise QuadROMError(
+            f"{path}: nothing matches this pattern. Each {{name}} stands for a number, and * for "
+            f"any text.{f' These come close: {left_out}.' if strays else ''}"
+        )
+    if strays:
+        warn(f"{path}: left out, as their names do not give the numbers: {left_out}.")
+    return sorted(runs, key=lambda run: (*run.parameters.values(), _natural(run.name)))
+
+
+def _candidates(pieces: list[str]) -> list[Path]:
+    wild = "".join("*" if _TOKEN.fullmatch(piece) else glob.escape(piece) for piece in pieces)
+    found = [Path(name) for name in glob.glob(re.sub(r"\*+", "*", wild))]  # noqa: PTH207
+    folders = [path for path in found if path.is_dir()]
+    # 'runs/*' means the cases, and not the logs and scripts beside them.
+    return folders if folders and not Path(wild).suffix else found
+
+
+def _expression(piece: str) -> str:
+    if piece == "*":
+        return "[^/]*?"
+    return f"({_NUMBER})" if _TOKEN.fullmatch(piece) else re.escape(piece)
+
+
+def _natural(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)

@@ -1,0 +1,124 @@
+"""A run table -> runs: which columns are parameters, and where each case is."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.readers.run import Run
+from quadrom_vtk.readers.table import read_table
+from quadrom_vtk.readers.table_columns import Table
+from quadrom_vtk.readers.table_numbers import meant_as_number, readings
+from quadrom_vtk.readers.table_text import folded
+
+_NOTES = re.compile(
+    r"#.*|((my|run) )?(notes?|notas?|notiz(en)?|comments?|commentaires?|comentarios?|kommentare?"
+    r"|remarks?|remarques?|bemerkung(en)?|descriptions?|labels?|status|date)"
+)
+_COUNTER = re.compile(r"(run|case)?[ _]?(id|index|no\.?|nr\.?|number|#)?|unnamed: 0")
+
+
+def runs_in_table(path: Path) -> list[Run]:
+    """A run for each row. Columns of numbers are parameters, and columns of text are notes."""
+    table = read_table(path, ["case"])
+    case = table.column("case")
+    parameters = {}
+    for column, name in enumerate(table.names):
+        if column != case and (values := _parameter(table, column)) is not None:
+            table.column(name)
+            parameters[_decoded_name(table, name)] = values
+    runs = []
+    for index, row in enumerate(table.rows):
+        if not row.cells[case]:
+            raise QuadROMError(f"{path}: line {row.line} has no case. Give its path, or delete it.")
+        name, folder = _locate(table, row.cells[case])
+        runs.append(Run(name, folder, {key: float(at[index]) for key, at in parameters.items()}))
+    if twice := [name for name, count in Counter(run.name for run in runs).items() if count > 1]:
+        warn(f"{path}: several rows name the same case: {', '.join(twice[:10])}.")
+    return runs
+
+
+def _parameter(table: Table, column: int) -> FloatArray | None:
+    """The column's values, unless it is one of notes."""
+    name, cells = table.names[column], [row.cells[column] for row in table.rows]
+    filled = [cell for cell in cells if cell]
+    if not name or _NOTES.fullmatch(folded(name)):
+        _check_for_split_numbers(table, column)
+        return None
+    if not any(map(readings, filled)) and not (filled and all(map(meant_as_number, filled))):
+        warn(f"{table.path}: column {name!r} holds no numbers, so it is not a parameter.")
+        return None
+    values = table.numbers(column)
+    if _COUNTER.fullmatch(folded(name)) and len(values) > 1 and (np.diff(values) == 1).all():
+        warn(f"{table.path}: column {name!r} only counts the runs, so it is not a parameter.")
+        return None
+    return values
+
+
+def _check_for_split_numbers(table: Table, column: int) -> None:
+    """In "runs/1,0,5" under "case,mu,notes", the 5 is no note."""
+    if table.delimiter != "," or not column:
+        return
+    pairs = [(row.line, ",".join(row.cells[column - 1 : column + 1])) for row in table.rows]
+    before = [row.cells[column - 1] for row in table.rows]
+    for line, pair in pairs:
+        if re.fullmatch(r"-?\d+,\d+", pair) and (
+            pair.startswith(("0,", "-0,"))
+            or any("." in cell for cell in before)
+            or all(re.fullmatch(r"-?\d+,\d*", other) for _, other in pairs[: len(pairs) // 2 + 1])
+        ):
+            raise QuadROMError(
+                f"{table.path}: line {line} has {pair!r}, which may be one number with a decimal "
+                f"comma. Write it with a point, or put a word in column {table.names[column]!r}."
+            )
+
+
+def _decoded_name(table: Table, name: str) -> str:
+    """The name, if Windows-1252 is a fair guess at its code page."""
+    if not table.guessed or name.isascii():
+        return name
+    remedy = "Save the table as CSV UTF-8 or .xlsx"
+    if re.search(r"[^\x00-\x7f]{3}|[\udc80-\udcff]", name):
+        raise QuadROMError(
+            f"{table.path}: the name {name!a} is in a code page that the file does not state. "
+            f"{remedy}."
+        )
+    warn(f"{table.path}: states no code page; a name was read as {name!r}. {remedy} if wrong.")
+    return name
+
+
+def _locate(table: Table, cell: str) -> tuple[str, Path]:
+    """The case's label and path. One that is not found is reported later, with the other faults."""
+    folder = table.path.parent
+    names = [text.strip('"').replace("\\", "/") for text in table.spellings(cell)]
+    for name in names:
+        if found := _existing(folder, Path(os.path.expanduser(name))):  # noqa: PTH111
+            return found.as_posix(), folder / found
+    return names[0], folder / names[0]
+
+
+def _existing(folder: Path, path: Path) -> Path | None:
+    """The path as the disk spells it. Windows ignores letter case, and Excel turns 007 into 7."""
+    found = Path()
+    for part in path.parts:
+        if not os.path.lexists(folder / found / part):
+            try:
+                names = [entry.name for entry in (folder / found).iterdir()]
+            except (OSError, ValueError):
+                return None
+            alike = [name for name in names if _loose(name) == _loose(part)]
+            if len(alike) != 1:
+                return None
+            part = alike[0]
+        found /= part
+    return found
+
+
+def _loose(name: str) -> str:
+    return name.lstrip("0") if name.isdecimal() else folded(name)

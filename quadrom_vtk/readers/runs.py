@@ -1,0 +1,147 @@
+"""Runs into one study."""
+
+from __future__ import annotations
+
+import contextlib
+import glob
+import os
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from quadrom_vtk.errors import QuadROMError, QuadROMWarning
+from quadrom_vtk.files import PathLike, check_output
+from quadrom_vtk.parallel import Workers
+from quadrom_vtk.readers.batch.convert import Conversion
+from quadrom_vtk.readers.batch.selection import Selection, parse_entries
+from quadrom_vtk.readers.case import open_case
+from quadrom_vtk.readers.run_list import list_runs, source_kind
+from quadrom_vtk.readers.times import TimeSpec
+from quadrom_vtk.study import MemoryStore, Study
+from quadrom_vtk.study_file import is_study_file, open_study
+
+_IN_MEMORY = 256 * 2**20  # bytes; a larger study stays in its temporary file
+
+
+def read_study(
+    source: PathLike,
+    fields: str | Sequence[str] | None = None,
+    *,
+    time: TimeSpec = "last",
+    region: str | None = None,
+    entries: str | Sequence[str] = (),
+    resample: bool | PathLike = False,
+    skip_bad: bool = False,
+    output: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """The study of a run table, a folder pattern, one transient case, or a study file.
+
+    Args:
+        source: such as "runs.csv", "runs/Re_{Re}", "cavity" or "study.h5".
+        fields: the fields to read; by default, all.
+        time: "last", a value, a range as "a:b" or (a, b), or "all". With several, "time"
+            becomes a parameter.
+        region: the region of OpenFOAM cases that have several.
+        entries: parameters to take from each OpenFOAM case, each as "[NAME=]FILE:KEY".
+        resample: carry runs on other meshes to the first run's mesh, or to the mesh in this file.
+        skip_bad: go on without the runs that cannot be read, and note them in `Study.skipped`.
+        output: the study file to write. Runs that it holds already are not read again.
+        jobs: how many processes read; by default, one for each processor.
+        scheduler: the address of a Dask scheduler whose workers read instead.
+    """
+    selection = select(fields, time, region, entries, resample)
+    workers = Workers(jobs, scheduler)
+    if output is not None:
+        convert(source, Path(output), selection, skip_bad, workers)
+        return open_study(output)
+    if source_kind(source) == "study":
+        return _from_file(source, selection)
+    # A cluster's workers cannot see this machine's temporary folder.
+    folder = tempfile.mkdtemp(prefix=".quadrom-", dir=None if scheduler is None else Path.cwd())
+    with contextlib.ExitStack() as cleanup:
+        cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+        path = Path(folder) / "study.h5"
+        convert(source, path, selection, skip_bad, workers)
+        study = open_study(path)
+        if scheduler is None and path.stat().st_size <= _IN_MEMORY:
+            arrays = {name: study.snapshots(name) for name in study.field_names}
+            return replace(study, _store=MemoryStore(arrays))
+        weakref.finalize(study._store, cleanup.pop_all().close)
+        return study
+
+
+def select(
+    fields: str | Sequence[str] | None,
+    time: TimeSpec,
+    region: str | None,
+    entries: str | Sequence[str],
+    resample: bool | PathLike,
+) -> Selection:
+    """`read_study`'s arguments of the same names, checked."""
+    names = None if fields is None else tuple(dict.fromkeys(_several(fields)))
+    if names == ():
+        raise QuadROMError("No field is named. Name at least one, or leave `fields` out for all.")
+    mesh = None if isinstance(resample, bool) else Path(resample)
+    return Selection(names, time, region, parse_entries(_several(entries)), bool(resample), mesh)
+
+
+def convert(
+    source: PathLike, output: Path, selection: Selection, skip_bad: bool, workers: Workers
+) -> int:
+    """Write the study file, and return the number of runs that had to be read."""
+    check_output(output, [source, selection.mesh])
+    if source_kind(source) == "study":
+        _from_file(source, selection).save(output)
+        return 0
+    if output.exists() and not is_study_file(output):
+        check_output(output, input_files(source, selection.region, selection.mesh))
+    runs = list_runs(source)
+    with workers:
+        return Conversion(runs, selection, output, workers).run(Path(source).as_posix(), skip_bad)
+
+
+def input_files(
+    source: PathLike, region: str | None = None, mesh: PathLike | None = None
+) -> list[Path]:
+    """Every file behind a source, and behind the mesh it is resampled to, for `check_output`."""
+    files = [Path(source)]
+    cases = [] if mesh is None else [Path(mesh)]
+    if source_kind(source) != "study":
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", QuadROMWarning)  # reading the runs gives them
+            cases += [run.path for run in list_runs(source)]
+    for case in cases:
+        files.append(case)
+        try:
+            files += open_case(case, region).files()
+        except (QuadROMError, OSError):
+            # What a bad run is made of is not known, so all that may be part of it counts.
+            siblings = case.parent.glob(f"{glob.escape(case.stem)}.*")
+            files += case.rglob("*") if os.path.isdir(case) else siblings  # noqa: PTH112
+    return files
+
+
+def _several(names: str | Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names
+
+
+def _from_file(source: PathLike, selection: Selection) -> Study:
+    study = open_study(source, selection.fields)
+    unmet = {
+        "time": selection.time not in ("last", "all"),
+        "region": selection.region not in (None, study.region),
+        "entries": bool(selection.entries),
+        "mesh": selection.mesh is not None,
+    }
+    for choice in (choice for choice, given in unmet.items() if given):
+        raise QuadROMError(
+            f"{source}: is a study file, so the choice of {choice} is already made. "
+            "Leave the option out, or convert the runs again with it."
+        )
+    return study

@@ -1,0 +1,133 @@
+"""Tables as spreadsheets save them: which row is the header, and which rows are data."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers import table_text, table_xlsx
+from quadrom_vtk.readers.table_columns import Table
+from quadrom_vtk.readers.table_numbers import readings
+from quadrom_vtk.readers.table_text import Row
+
+_LARGEST = 64 * 2**20  # bytes
+_HEADER_WITHIN = 200  # rows
+# Not a spreadsheet's "#DIV/0!", "#N/A" or "####".
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/?[AV]$|#+$)")
+_UNIT = re.compile(r"\[.*\]|\(\D.*\)")
+
+
+def read_parameters(path: PathLike, names: Sequence[str]) -> FloatArray:
+    """(rows, len(names)) values from the columns of those names. Other columns are ignored."""
+    table = read_table(Path(path), names)
+    columns = [table.column(name) for name in names]
+    if len(set(columns)) < len(columns):
+        raise QuadROMError(f"{path}: needs a column for each of {', '.join(names)}, spelled so.")
+    return np.column_stack([table.numbers(column) for column in columns])
+
+
+def read_table(path: Path, wanted: Sequence[str]) -> Table:
+    """The table whose header best fits the wanted names, without its empty and comment rows."""
+    data = _contents(path)
+    if data.startswith(b"PK\x03\x04"):
+        table = _best_sheet(path, table_xlsx.sheets(data, path, _LARGEST), wanted)
+    else:
+        table = _best_split(path, *table_text.decode(data, path), wanted)
+    for name in wanted:
+        table.column(name)
+    rows = [_fitted(table, row) for row in table.rows if _is_data(table, row, wanted)]
+    if not rows:
+        raise QuadROMError(f"{path}: has a header but no rows. Add a row for each run.")
+    return replace(table, rows=rows)
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST + 1)
+    except OSError as error:
+        raise QuadROMError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if len(data) > _LARGEST:
+        raise QuadROMError(f"{path}: is too large for a table. Split it.")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise QuadROMError(f"{path}: is an .xls or locked workbook. Save it as .xlsx or CSV.")
+    return data
+
+
+def _best_sheet(path: Path, sheets: dict[str, list[Row]], wanted: Sequence[str]) -> Table:
+    found = {name: _under_header(Table(path, [], rows), wanted) for name, rows in sheets.items()}
+    fitting = [name for name, (fit, _) in found.items() if fit[0] == len(wanted)]
+    if len(fitting) > 1:
+        warn(f"{path}: several sheets have such a table. The first, {fitting[0]!r}, is read.")
+    if not found:
+        raise QuadROMError(f"{path}: has no visible sheet. Save the table as CSV.")
+    return found[fitting[0] if fitting else max(found, key=lambda name: found[name][0])][1]
+
+
+def _best_split(path: Path, text: str, guessed: bool, wanted: Sequence[str]) -> Table:
+    def attempt(delimiter: str, limit: int | None) -> tuple[tuple[int, ...], Table]:
+        rows = list(islice(table_text.split(text, delimiter), limit))
+        return _under_header(Table(path, [], rows, delimiter, guessed), wanted)
+
+    def merit(delimiter: str) -> tuple[int, ...]:
+        (matches, *rest), table = attempt(delimiter, _HEADER_WITHIN)
+        # Names hold spaces. And in a single column a comma is a decimal mark, so "|" wins there.
+        return matches, delimiter != " ", len(table.names), *rest, delimiter == "|"
+
+    return attempt(max(table_text.DELIMITERS, key=merit), None)[1]
+
+
+def _under_header(sheet: Table, wanted: Sequence[str]) -> tuple[tuple[int, ...], Table]:
+    """How well the best row does as a header, and the table that it heads."""
+    rows = [row for row in sheet.rows if any(row.cells)]
+    best, header, start = (0, 0, 0), [], 0
+    for index, row in enumerate(rows[:_HEADER_WITHIN]):
+        # numpy.savetxt writes its header as a comment.
+        for names in (row.cells, _uncommented(row.cells, sheet.delimiter)):
+            columns = replace(sheet, names=names).columns
+            numbers = sum(bool(readings(name)) for name in names)
+            fit = sum(bool(columns(name)) for name in wanted), -numbers, sum(map(bool, names))
+            if fit > best:
+                best, header, start = fit, names, index + 1
+    return best, replace(sheet, names=header, rows=rows[start:])
+
+
+def _uncommented(cells: list[str], delimiter: str) -> list[str]:
+    if delimiter == " " and cells[0] == "#":
+        return cells[1:]
+    return [cells[0].removeprefix("#").strip(), *cells[1:]]
+
+
+def _is_data(table: Table, row: Row, wanted: Sequence[str]) -> bool:
+    """False for a comment, a repeated header and a row of units."""
+    filled = [cell for cell in row.cells if cell]
+    if filled == [name for name in table.names if name]:
+        return False
+    if _COMMENT.match(row.cells[0]):
+        # In a column of notes or of labels, "#12" is a value.
+        starts_wanted = any(table.columns(name) == [0] for name in wanted)
+        if len(filled) == 1 or starts_wanted:
+            return os.path.lexists(table.path.parent / row.cells[0])
+    return row is not table.rows[0] or not all(_UNIT.fullmatch(cell) for cell in filled)
+
+
+def _fitted(table: Table, row: Row) -> Row:
+    """The row at the header's width. A number under no name means that the cells have shifted."""
+    cells = [*row.cells, *[""] * (len(table.names) - len(row.cells))]
+    for index, cell in enumerate(cells):
+        name = table.names[index] if index < len(table.names) else ""
+        if index and not name and readings(cell):
+            raise QuadROMError(
+                f"{table.path}: line {row.line} has {cell!r} in a column with no name. Name the "
+                "column. If commas are decimal marks, separate the columns with semicolons."
+            )
+    return Row(row.line, cells[: len(table.names)])
