@@ -1,0 +1,10 @@
+"""OpenFOAM cases, read with no OpenFOAM installed.
+
+VTK's reader makes the cells (`cells`), and its rule gives the values at the vertices (`domain`).
+Each other module starts with what that reader gets wrong, and so why the module exists.
+"""
+
+from quadrom_vtk.readers.openfoam.case import FoamCase, is_case, regions
+from quadrom_vtk.readers.openfoam.entry import read_entry
+
+__all__ = ["FoamCase", "is_case", "read_entry", "regions"]

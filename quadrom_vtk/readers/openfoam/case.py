@@ -1,0 +1,178 @@
+"""One OpenFOAM case as a source of frames."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+from quadrom_vtk.errors import QuadROMError, choices
+from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers.openfoam.dictionary import Parser
+from quadrom_vtk.readers.openfoam.domain import ADDRESSING, load_domain
+from quadrom_vtk.readers.openfoam.fields import FIELD_CLASS, read_field
+from quadrom_vtk.readers.openfoam.layout import DEFAULT_REGION, Store, case_folder, names_in, stores
+from quadrom_vtk.readers.openfoam.names import by_name, file_class, is_old_time
+from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES
+from quadrom_vtk.readers.openfoam.scanner import Scanner
+from quadrom_vtk.readers.openfoam.storage import read_bytes
+from quadrom_vtk.readers.source import Frame
+
+
+def is_case(path: PathLike) -> bool:
+    """Whether the path is meant as an OpenFOAM case, complete or not."""
+    folder = case_folder(path)
+    marks = ("constant/polyMesh", "system/controlDict", "processor0")
+    if folder != Path(path) or any((folder / mark).exists() for mark in marks):
+        return True
+    return folder.is_dir() and bool(_named_regions(found := stores(folder)) or found[1:])
+
+
+def regions(path: PathLike) -> list[str]:
+    """The names of a case's regions; none if it has just the default mesh."""
+    return _regions(stores(case_folder(path)))
+
+
+def _named_regions(found: list[Store]) -> list[str]:
+    return sorted({
+        name
+        for store in found
+        for roots in store.choices
+        for name in names_in(roots[0] / "constant", folders=True)
+        if name != "polyMesh" and store.has_mesh(name)
+    })  # fmt: skip
+
+
+def _regions(found: list[Store]) -> list[str]:
+    named = _named_regions(found)
+    # splitMeshRegions leaves the unsplit mesh behind, which is a region only if it is solved on.
+    solved = (
+        set(by_name(store.files_in(Path(names[0])))) - {"cellToRegion"}
+        for store in found
+        for time, names in store.times.items()
+        if store.has_mesh("") and (time > min(store.times) or len(store.times) == 1)
+    )
+    return [DEFAULT_REGION, *named] if named and any(solved) else named
+
+
+def region_folder(case: Path, found: list[Store], region: str | None) -> str:
+    """The subfolder of the chosen region, which is "" for the default mesh."""
+    known = _regions(found)
+    if region is None and len(known) > 1:
+        raise QuadROMError(
+            f"{case}: has several regions: {', '.join(known)}. Choose one with --region "
+            "(region= in Python)."
+        )
+    if region is None:
+        return known[0] if known else ""
+    if region not in (*known, DEFAULT_REGION):
+        raise QuadROMError(f"{case}: no region {region!r}. {choices(region, known)}")
+    return "" if region == DEFAULT_REGION else region
+
+
+class FoamCase:
+    """A case, whole, decomposed or collated. Nothing in it is written to or run."""
+
+    def __init__(self, path: PathLike, region: str | None = None) -> None:
+        self._case = case_folder(path)
+        if not self._case.is_dir():
+            raise QuadROMError(f"{path}: is not an OpenFOAM case. Give its folder or .foam file.")
+        self._stores = stores(self._case)
+        self._region = region_folder(self._case, self._stores, region)
+
+    @cached_property
+    def _files(self) -> dict[float, list[tuple[Store, dict[str, Path]]]]:
+        """For each time with any file, the stores that have it and their files by name."""
+        found: dict[float, list[tuple[Store, dict[str, Path]]]] = {}
+        for store in self._stores:
+            for time, names in store.times.items():
+                paths = [p for name in names for p in store.files_in(Path(name, self._region))]
+                if files := by_name(paths):
+                    found.setdefault(time, []).append((store, files))
+        return dict(sorted(found.items()))
+
+    def times(self) -> list[float]:
+        """The times that hold fields, in the case itself or on its ranks."""
+        return list(self._files)
+
+    def field_names(self, time: float | None) -> list[str]:
+        """The volume and point fields, damaged ones too: reading those is an error."""
+        files = {name: path for _, held in self._at(time)[::-1] for name, path in held.items()}
+        return sorted(
+            name
+            for name, path in files.items()
+            if not is_old_time(name, files) and self._is_field(name, path)
+        )
+
+    def _is_field(self, name: str, path: Path) -> bool:
+        if (kind := file_class(path)) is not None:
+            return not kind or bool(FIELD_CLASS.fullmatch(kind))
+        others = (held[name] for at in self._files.values() for _, held in at if name in held)
+        return any(FIELD_CLASS.fullmatch(file_class(other) or "") for other in others)
+
+    def _at(self, time: float | None) -> list[tuple[Store, dict[str, Path]]]:
+        if time is None and not self._files:
+            raise QuadROMError(f"{self._case}: has no time folder with fields. Run the solver.")
+        if time not in self._files:
+            known = ", ".join(f"{value:g}" for value in self._files) or "none"
+            raise QuadROMError(f"{self._case}: no time {time}. It has: {known}.")
+        return self._files[time]
+
+    def read(self, time: float | None, fields: Sequence[str] | None) -> Frame:
+        """The fields at the mesh's vertices, from the reconstructed case if it has them all."""
+        held = self._at(time)
+        assert time is not None
+        names = self.field_names(time) if fields is None else list(fields)
+        for name in names:
+            if not any(name in files for _, files in held):
+                known = choices(name, self.field_names(time))
+                raise QuadROMError(f"{self._case}: no field {name!r} at time {time:g}. {known}")
+        complete = [(store, files) for store, files in held if set(names) <= set(files)]
+        meshed = [pair for pair in complete if pair[0].has_mesh(self._region)]
+        if not complete:
+            return self._read_mixed(time, names)
+        store, files = (meshed or complete)[0]
+        domain = load_domain(store, self._region, time)
+        folder, values = store.folder(time, self._region), {}
+        for name in names:
+            paths = store.find(folder / files[name].name.removesuffix(".gz"))
+            if not paths:
+                raise QuadROMError(f"{files[name]}: is not a regular file. Restore it.")
+            values[name] = read_field(store.open(paths, domain.allowance), domain, self._case)
+        return Frame(domain.mesh, values)
+
+    def _read_mixed(self, time: float, names: list[str]) -> Frame:
+        """Some fields are only reconstructed, and others only on the ranks."""
+        frames = [self.read(time, [name]) for name in names]
+        first = frames[0].mesh.points
+        for name, frame in zip(names, frames, strict=True):
+            points = frame.mesh.points
+            if points.shape != first.shape or abs(points - first).max() > 1e-5 * abs(first).max():
+                raise QuadROMError(
+                    f"{self._case}: at time {time:g}, {names[0]!r} and {name!r} are on different "
+                    "copies of the mesh. Run reconstructPar, or read them one at a time."
+                )
+        return Frame(frames[0].mesh, {k: v for frame in frames for k, v in frame.fields.items()})
+
+    def files(self) -> list[Path]:
+        """The mesh files, the files in time folders, and those that the first time includes."""
+        found = []
+        for store in self._stores:
+            instances = [name for names in store.times.values() for name in names]
+            for name in instances:
+                found += store.files_in(Path(name, self._region))
+            for name in ["constant", *instances]:
+                paths = store.files_in(Path(name, self._region, "polyMesh"))
+                found += [p for p in paths if p.name.removesuffix(".gz") in MESH_FILES + ADDRESSING]
+        # Only the initial condition is typed by people; a solver writes includes out in full.
+        for _, files in next(iter(self._files.values()), []):
+            found += [included for path in files.values() for included in self._includes(path)]
+        return [path for path in dict.fromkeys(found) if path.is_file()]
+
+    def _includes(self, path: Path) -> list[Path]:
+        parser = Parser(self._case)
+        with contextlib.suppress(QuadROMError):
+            if path.is_file() and b"include" in (data := read_bytes(path)):
+                parser.parse(Scanner(data, str(path)), path)
+        return parser.included

@@ -1,0 +1,109 @@
+"""All that is worked out from a mesh alone, kept while the next case has the same mesh files.
+
+The runs of a sweep nearly always share their mesh, and VTK's reader rebuilds it for each.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.readers.openfoam.cells import build_cells
+from quadrom_vtk.readers.openfoam.layout import Store
+from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES, PolyMesh, read_polymesh
+from quadrom_vtk.readers.openfoam.ranks import Piece, join
+from quadrom_vtk.readers.openfoam.storage import read_bytes
+
+ADDRESSING = ("cellProcAddressing", "pointProcAddressing")
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A whole mesh, and each rank's part of it."""
+
+    faces: PolyMesh
+    pieces: list[Piece]
+    where: str
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        """The mesh in VTK's layout. It is read-only, as cases share it."""
+        mesh = build_cells(self.faces, self.where)
+        for array in mesh.arrays().values():
+            array.flags.writeable = False
+        return mesh
+
+    @property
+    def allowance(self) -> int:
+        """Bytes that a field on this mesh may well unpack to: a tensor in ASCII on every face."""
+        return 256 * len(self.faces.owner)
+
+    @cached_property
+    def _stencil(self) -> tuple[IntArray, IntArray, FloatArray]:
+        """Pairs of a vertex and a row of values that it averages, and each vertex's count."""
+        mesh, faces = self.mesh, self.faces
+        patches = [patch.faces for patch in faces.patches if patch.physical]
+        outer = np.concatenate([np.zeros(0, np.int64), *patches])
+        on_boundary = faces.corners(outer)
+        face_rows = faces.cell_count + np.repeat(np.arange(len(outer)), faces.sizes[outer])
+        cell_rows = np.repeat(np.arange(faces.cell_count), np.diff(mesh.offsets))
+        inside = np.bincount(on_boundary, minlength=len(mesh.points))[mesh.connectivity] == 0
+        vertices = np.append(mesh.connectivity[inside], on_boundary)
+        counts = np.maximum(np.bincount(vertices, minlength=len(mesh.points)), 1.0)
+        return vertices, np.append(cell_rows[inside], face_rows), counts
+
+    def at_vertices(self, values: FloatArray) -> FloatArray:
+        """From the cells' and then the physical patches' values, (rows, C), to (N, C).
+
+        This is the rule of VTK's reader, in float64: a vertex on a physical patch takes the mean
+        of its faces on such patches, and any other vertex the mean of its cells.
+        """
+        vertices, rows, counts = self._stencil
+        sums = [np.bincount(vertices, column.take(rows), len(counts)) for column in values.T]
+        return np.stack([total / counts for total in sums], axis=1)
+
+
+_last: list[tuple[object, Domain]] = []
+
+
+def load_domain(store: Store, region: str, time: float) -> Domain:
+    """The mesh in force at a time."""
+    paths = {name: store.mesh_file(name, region, time) for name in MESH_FILES}
+    if store.ranks:
+        folder = _relative_folder(store, paths["faces"][0])
+        paths |= {name: found for name in ADDRESSING if (found := store.find(folder / name))}
+    contents = {name: [read_bytes(path) for path in paths[name]] for name in paths}
+    for key, domain in _last:
+        if key == (store.ranks, contents):
+            return domain
+    _last.clear()
+    domain = _build(store, paths, contents)
+    _last[:] = [((store.ranks, contents), domain)]
+    return domain
+
+
+def _relative_folder(store: Store, file: Path) -> Path:
+    return next(file.parent.relative_to(root) for root in store.roots if root in file.parents)
+
+
+def _build(store: Store, paths: dict[str, list[Path]], contents: dict[str, list[bytes]]) -> Domain:
+    files = {name: [s for _, s in store.scanners(paths[name], contents[name])] for name in paths}
+    ranks = range(len(files["faces"]))
+    meshes = [read_polymesh({name: files[name][rank] for name in MESH_FILES}) for rank in ranks]
+    where = str(paths["faces"][0].parent)
+    if not store.ranks:
+        (mesh,) = meshes
+        piece = Piece(np.arange(mesh.cell_count), np.arange(len(mesh.points)), mesh.patches)
+        return Domain(mesh, [piece], where)
+    orders: list[IntArray | None] = []
+    sizes = [mesh.cell_count for mesh in meshes], [len(mesh.points) for mesh in meshes]
+    for name, expected in zip(ADDRESSING, sizes, strict=True):
+        lists = [scanner.numbers("label")[:, 0] for scanner in files.get(name, [])]
+        orders.append(np.concatenate(lists) if list(map(len, lists)) == expected else None)
+    whole, pieces = join(meshes, orders[0], orders[1], str(store.roots[0].parent))
+    return Domain(whole, pieces, where)

@@ -1,0 +1,134 @@
+"""A field file's values, in the cells and on the boundary.
+
+VTK's reader gives float32, in which 101325.001 equals 101325.002, and it only logs a fault, so
+that the field is just absent. Here values are float64 and every fault is an error.
+"""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, Parser
+from quadrom_vtk.readers.openfoam.domain import Domain
+from quadrom_vtk.readers.openfoam.patterns import matches
+from quadrom_vtk.readers.openfoam.polymesh import Patch
+from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Quoted, Scanner
+from quadrom_vtk.readers.openfoam.storage import damaged
+
+FIELD_CLASS = re.compile(
+    "(vol|point)(Scalar|Vector|SphericalTensor|SymmTensor|Tensor)Field(::.*Internal.*)?"
+)
+# OpenFOAM's xx xy xz yy yz zz, in VTK's order: xx yy zz xy yz xz.
+SYMMETRIC_ORDER = [0, 3, 5, 1, 4, 2]
+
+
+def field_kind(scanner: Scanner) -> tuple[str, str, bool]:
+    """Where the values live (vol, point), their type (scalar, ...), and if there is no boundary."""
+    name = scanner.header.get("class")
+    if name is None:
+        raise damaged(scanner.where, "it has no FoamFile header with a class")
+    if not (match := FIELD_CLASS.fullmatch(name)):
+        raise QuadROMError(
+            f"{scanner.where}: is a {name[:60]}, which has no values in cells or at vertices. "
+            "Choose a volume or point field."
+        )
+    return match[1], match[2][0].lower() + match[2][1:], bool(match[3])
+
+
+def read_field(parts: list[tuple[Path, Scanner]], domain: Domain, case: Path) -> FloatArray:
+    """The field in the ranks' files, at the vertices: (N,) or (N, C)."""
+    place, kind, bare = field_kind(parts[0][1])
+    width, faces = COMPONENTS[kind], domain.faces
+    inner = np.empty((faces.cell_count if place == "vol" else len(faces.points), width))
+    outer: dict[str, list[FloatArray]] = {p.name: [] for p in faces.patches if p.physical}
+    starts = {patch.name: patch.start for patch in faces.patches if patch.physical}
+    for (path, scanner), piece in zip(parts, domain.pieces, strict=True):
+        entries = Parser(case, domain.allowance).parse(scanner, path)
+        rows = piece.cells if place == "vol" else piece.points
+        key = "value" if bare else "internalField"
+        inner[rows] = _values(entries.get(key), (len(rows), width), key, scanner.where)
+        for patch in piece.patches if place == "vol" else ():
+            if patch.physical and patch.size:
+                values = None if bare else _patch_values(entries, patch, width, scanner.where)
+                start = starts[patch.name]
+                starts[patch.name] += patch.size
+                beside = faces.owner[start : start + patch.size]
+                outer[patch.name].append(inner[beside] if values is None else values)
+    if place == "vol":
+        inner = domain.at_vertices(np.concatenate([inner, *sum(outer.values(), [])]))
+    if kind == "symmTensor":
+        return np.ascontiguousarray(inner[:, SYMMETRIC_ORDER])
+    return inner[:, 0] if width == 1 else inner
+
+
+def _patch_values(entries: Dictionary, patch: Patch, width: int, where: str) -> FloatArray | None:
+    """The values on a patch's faces, or None where they are those of the cells beside it."""
+    condition = _condition(entries.get("boundaryField"), patch, where)
+    what, shape = f"the value on patch {patch.name!r}", (patch.size, width)
+    kind = condition.get("type")
+    if not isinstance(kind, Entry):
+        raise damaged(where, f"patch {patch.name!r} has no type")
+    name = "".join(kind.words(f"the type of patch {patch.name!r}"))
+    if name == "noSlip":
+        return np.zeros(shape)
+    # OpenFOAM ignores a value that is left over in a zeroGradient patch.
+    if name in ("fixedValue", "calculated") or ("value" in condition and name != "zeroGradient"):
+        return _values(condition.get("value"), shape, what, where)
+    if name == "uniformFixedValue":
+        return _values(condition.get("uniformValue"), shape, what, where)
+    return None
+
+
+def _condition(conditions: Any, patch: Patch, where: str) -> Dictionary:
+    """OpenFOAM's order: the patch's name, then its groups, then patterns, the last one first."""
+    if not isinstance(conditions, dict):
+        raise damaged(where, "it has no boundaryField")
+    if isinstance(conditions.get(patch.name), dict):
+        return conditions[patch.name]
+    keys = [key for key in reversed(conditions) if isinstance(conditions[key], dict)]
+    groups = (*patch.groups, "wall") if patch.kind == "wall" else patch.groups
+    for key in keys:
+        if key in groups:
+            return conditions[key]
+    for key in keys:
+        try:
+            if isinstance(key, Quoted) and matches(str(key), patch.name):
+                return conditions[key]
+        except re.error as error:
+            raise damaged(where, f"{key[:60]!r} is not a usable pattern: {error}") from None
+    raise damaged(where, f"boundaryField has no entry for patch {patch.name!r}")
+
+
+def _values(entry: Any, shape: tuple[int, int], what: str, where: str) -> FloatArray:
+    if not isinstance(entry, Entry) or not entry.tokens:
+        raise damaged(where, f"{what} is missing")
+    tokens = entry.known(what)
+    if isinstance(tokens[-1], np.ndarray) and len(tokens) <= 2:
+        values = tokens[-1]
+    else:
+        words = entry.words(what)
+        listed = words[0] == "nonuniform"
+        if listed or words[0] in ("uniform", "constant"):
+            words = words[1:]
+        if listed and words[:1] != ["("]:
+            words = words[1:]
+        try:
+            values = np.array([float(word) for word in words if word not in ("(", ")")])
+            values = values.reshape(-1 if listed else 1, shape[1])
+        except ValueError:
+            raise damaged(where, f"{what} is not made of {shape[1]} number(s) a value") from None
+        if not listed:
+            return np.broadcast_to(values, shape)
+    if values.shape != shape and (len(values) or shape[0]):
+        raise damaged(
+            where,
+            f"{what} has {len(values)} values of {values.shape[1]} component(s), but the mesh "
+            f"needs {shape[0]} of {shape[1]}",
+        )
+    return values.reshape(shape)

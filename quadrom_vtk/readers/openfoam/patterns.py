@@ -1,0 +1,101 @@
+"""Keywords that are regular expressions, such as "(inlet|outlet).*".
+
+Python's `re` backtracks, so a pattern from a case could keep it busy for years. This matcher
+follows all positions in the name at once, and leaves only single characters to `re`.
+"""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable
+from functools import cache
+
+MAX_LENGTH = 4096
+_MAX_GROUPS = 16
+_PIECE = re.compile(r"\[\^?\]?(?:\[:\w+:\]|[^\]])*\]|\\.|\{\d{1,3}(?:,\d{0,3})?\}|.", re.S)
+_CLASSES = {
+    "alpha": "A-Za-z", "digit": "0-9", "alnum": "A-Za-z0-9", "upper": "A-Z", "lower": "a-z",
+}  # fmt: skip
+_REPEATS = {"*": (0, MAX_LENGTH), "+": (1, MAX_LENGTH), "?": (0, 1)}
+
+# From a position in the name to the positions at which a part of the pattern can end.
+_Step = Callable[[int], set[int]]
+
+
+def matches(pattern: str, name: str) -> bool:
+    """Whether the whole name fits the pattern. Raises `re.error` for a pattern that is invalid."""
+    if len(pattern) > MAX_LENGTH or len(name) > 255:
+        raise re.error("it or the name is too long")
+    flags = re.I if pattern.startswith("(?i)") else re.U
+    pieces = _PIECE.findall(pattern.removeprefix("(?i)"))[::-1]
+    step = _alternatives(pieces, name, flags, 0)
+    if pieces:
+        raise re.error("a bracket is never opened")
+    return len(name) in step(0)
+
+
+def _alternatives(pieces: list[str], name: str, flags: int, depth: int) -> _Step:
+    if depth > _MAX_GROUPS:
+        raise re.error("its brackets nest too deeply")
+    branches: list[list[_Step]] = [[]]
+    while pieces and pieces[-1] != ")":
+        piece = pieces.pop()
+        if piece == "|":
+            branches.append([])
+        elif piece not in ("^", "$"):
+            if piece != "(":
+                step = _character(piece, name, flags)
+            else:
+                step = _alternatives(pieces, name, flags, depth + 1)
+                if not pieces:
+                    raise re.error("a bracket is never closed")
+                pieces.pop()
+            if pieces and (pieces[-1] in _REPEATS or re.match(r"\{\d", pieces[-1])):
+                step = _repeat(step, pieces.pop())
+            branches[-1].append(step)
+
+    @cache
+    def ends(start: int) -> set[int]:
+        found: set[int] = set()
+        for branch in branches:
+            places = {start}
+            for step in branch:
+                places = _advance(step, places)
+            found |= places
+        return found
+
+    return ends
+
+
+def _advance(step: _Step, places: set[int]) -> set[int]:
+    return set().union(*map(step, places))
+
+
+def _character(piece: str, name: str, flags: int) -> _Step:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        one = re.compile(re.sub(r"\[:(\w+):\]", lambda m: _CLASSES.get(m[1], ""), piece), flags)
+    return lambda start: {start + 1} if one.match(name, start) else set()
+
+
+def _repeat(step: _Step, piece: str) -> _Step:
+    if piece in _REPEATS:
+        least, most = _REPEATS[piece]
+    else:
+        bounds = piece[1:-1].split(",")
+        least, most = int(bounds[0]), int(bounds[-1] or MAX_LENGTH)
+
+    @cache
+    def ends(start: int) -> set[int]:
+        places = {start}
+        for _ in range(least):
+            places = _advance(step, places)
+        found = set(places)
+        for _ in range(most - least):
+            if not (places := _advance(step, places) - found):
+                break
+            found |= places
+        return found
+
+    return ends
