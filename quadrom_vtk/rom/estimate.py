@@ -29,30 +29,29 @@ def neighbours(apart: FloatArray, dimension: int) -> tuple[IntArray, FloatArray,
 
 
 def expected_error(
-    apart: FloatArray, dimension: int, floor: FloatArray, roughness: FloatArray
+    apart: FloatArray, dimension: int, floor: FloatArray, added: FloatArray, gaps: FloatArray
 ) -> FloatArray:
-    """The nearby runs' own error, plus what their roughness makes of the gap: (sets,)."""
+    """The nearby runs' own error, plus what they add per unit of gap, times this gap: (sets,)."""
     nearest, shares, gap = neighbours(apart, dimension)
-    local_floor, local_roughness = (
-        np.exp((shares * np.log(values[nearest] + TINY)).sum(axis=1))
-        for values in (floor, roughness)
-    )
-    return np.hypot(local_floor, local_roughness * gap)
+    local_floor = (shares * floor[nearest]).sum(axis=1)
+    roughness = added[nearest].sum(axis=1) / (gaps[nearest].sum(axis=1) + TINY)
+    return np.hypot(local_floor, roughness * gap)
 
 
 @dataclass(frozen=True, eq=False)
 class ErrorEstimate:
     """What leaving out each training run showed.
 
-    `floor` (runs,) is the relative error at a run that the model has seen; `roughness` (runs,) is
-    the error that leaving it out adds, per unit of gap. `factor` turns the expected error into a
+    `floor` (runs,) is the relative error at a run that the model has seen; `added` (runs,) is
+    what leaving it out adds, across its gap in `gaps`. `factor` turns the expected error into a
     90 % bound. `patterns` (groups, N), each of unit mean square, say where on the mesh the error
     sits for the runs of each of `groups` (runs,).
     """
 
     centres: FloatArray
     floor: FloatArray
-    roughness: FloatArray
+    added: FloatArray
+    gaps: FloatArray
     factor: float
     groups: IntArray
     patterns: FloatArray
@@ -60,7 +59,7 @@ class ErrorEstimate:
     def __post_init__(self) -> None:
         expect_shape(self.centres, (None, None), "the error estimate's runs")
         expect_shape(self.patterns, (None, None), "the error patterns")
-        for values in (self.floor, self.roughness, self.groups):
+        for values in (self.floor, self.added, self.gaps, self.groups):
             expect(values.shape == (len(self.centres),), "the error estimate misfits its runs")
             expect((values >= 0).all(), "the error estimate is negative")
         expect(self.groups.max() < len(self.patterns), "an error pattern is missing")
@@ -68,7 +67,8 @@ class ErrorEstimate:
     def bound(self, inputs: FloatArray) -> FloatArray:
         """The 90 % bound on the relative error: (sets, d) -> (sets,)."""
         apart = distances(inputs, self.centres)
-        return self.factor * expected_error(apart, inputs.shape[1], self.floor, self.roughness)
+        expected = expected_error(apart, inputs.shape[1], self.floor, self.added, self.gaps)
+        return self.factor * expected
 
     def pattern_shares(self, inputs: FloatArray) -> FloatArray:
         """(sets, d) -> (sets, groups), each row summing to one."""

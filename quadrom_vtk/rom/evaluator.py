@@ -45,7 +45,7 @@ class Evaluator:
             self._points, self.valid = self._transfer.points, self._transfer.valid
 
     def predict(self, parameters: Any, field: str | None = None) -> FloatArray:
-        """The field at `parameters`: a dict by name, a number, a sequence, or a row for each set."""
+        """The field at `parameters`: a dict by name, a number, a sequence, or rows of them."""
         return self._combine(parameters, self._model.field(field), slice(None))
 
     def pod_part(self, parameters: Any, field: str | None = None) -> FloatArray:
@@ -83,9 +83,7 @@ class Evaluator:
         if part.name not in self._patterns:
             patterns = self._carry(part.estimate.patterns[:, :, None], 1, np.float64)
             self._patterns[part.name] = np.ascontiguousarray(np.maximum(patterns, 0))
-        modes = by_point(part.vertex_values[: part.rank].reshape(part.rank, -1, 1))
-        coefficients = part.dynamics.coefficients(inputs)
-        squares = ((coefficients @ (modes.T @ modes)) * coefficients).sum(axis=1)
+        squares = (part.dynamics.coefficients(inputs) ** 2).sum(axis=1)
         level = part.estimate.bound(inputs) * np.sqrt(squares / part.vertex_values.shape[1])
         weights = part.estimate.pattern_shares(inputs) * level[:, None]
         return self._product(weights, self._patterns[part.name], several)

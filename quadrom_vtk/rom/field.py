@@ -65,6 +65,7 @@ class FieldModel:
 
     source: str
     magnitude: bool
+    volume_weighted: bool
     method: str
     regressor: str
     vertex_values: FloatArray

@@ -45,6 +45,16 @@ def read_block(study: Runs, field: str, magnitude: bool, vertices: slice) -> Flo
     return np.sqrt(np.einsum("mnc,mnc->mn", values, values))[:, :, None] if magnitude else values
 
 
+def volume_weights(mesh: Mesh) -> FloatArray:
+    """Each vertex's share of the domain, scaled to a mean of one: (N,)."""
+    from quadrom_vtk.transfer.shape import vertex_volumes
+
+    volumes = vertex_volumes(mesh)
+    if not volumes.any():
+        raise QuadROMError("The mesh has no cells with a size. Train without volume weights.")
+    return volumes / volumes.mean()
+
+
 def squared_norms(values: FloatArray) -> FloatArray:
     """(runs, n, C) -> (runs,)."""
     return np.einsum("mnc,mnc->m", values, values)
@@ -62,6 +72,7 @@ def relative_errors(model: Model, part: FieldModel, study: Runs) -> FloatArray:
     points = study.geometry.points
     errors, norms = np.zeros((2, len(study)))
     weights = part.dynamics(inputs)
+    volumes = volume_weights(study.geometry) if part.volume_weighted else None
     elsewhere = None if np.array_equal(points, model.geometry.points) else model.on(points)
     if elsewhere is not None and not elsewhere.valid.all():
         raise QuadROMError(
@@ -74,8 +85,9 @@ def relative_errors(model: Model, part: FieldModel, study: Runs) -> FloatArray:
             basis = basis_at(points[block], part.vertex_values[:, block], part.network)
         else:
             basis = elsewhere._basis(part)[:, block]
-        errors += squared_norms(truth - np.tensordot(weights, basis, 1))
-        norms += squared_norms(truth)
+        scale = 1 if volumes is None else np.sqrt(volumes[block, None])
+        errors += squared_norms((truth - np.tensordot(weights, basis, 1)) * scale)
+        norms += squared_norms(truth * scale)
     return np.sqrt(errors) / denominators(np.sqrt(norms), part.typical_norm)
 
 

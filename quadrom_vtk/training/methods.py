@@ -1,0 +1,58 @@
+"""From settings to a fit: the method that was named, or the best by cross-validation."""
+
+from __future__ import annotations
+
+from quadrom_vtk.rom.correction import term_count
+from quadrom_vtk.training.fit import Fit
+from quadrom_vtk.training.quad_ls import fit_quad_ls
+from quadrom_vtk.training.reduction import Reduction, best_pod
+
+# A correction must cut the error by this factor to be worth its size.
+_WORTHWHILE = 0.8
+# The spatial networks miss at least about this share of the residual that they learn.
+_NETWORK_FLOOR = 0.005
+_MOST_TERMS = 200
+
+
+def fit_method(base: Reduction) -> tuple[Fit, bool]:
+    """The fit, and whether it took a network's training."""
+    settings = base.settings
+    if settings.method == "auto":
+        return _best(base)
+    if settings.method == "pod":
+        return Fit(base), base.regressor_name == "network"
+    if settings.method == "quad-ls":
+        fit = fit_quad_ls(base, settings.order or 2, settings.ridge)
+        return fit, base.regressor_name == "network"
+    return _network(base, settings.method), True
+
+
+def _network(base: Reduction, method: str) -> Fit:
+    if base.settings.preset == "paper":
+        from quadrom_vtk.training.paper import fit_paper
+
+        return fit_paper(base, method, base.settings.order or 2)
+    from quadrom_vtk.training.quadnet import fit_quadnet
+
+    return fit_quadnet(base, method, base.settings.order or 2)
+
+
+def _best(base: Reduction) -> tuple[Fit, bool]:
+    def error(fit: Fit) -> float:
+        return float(fit.errors(base.rows, fit.left_out_weights()).mean())
+
+    best, trained = Fit(base), base.regressor_name == "network"
+    least = plain = error(best)
+    # A correction recombines the same runs, so it cannot beat POD-RBF with all the modes.
+    choice, rank = best_pod(base.options)
+    floor = plain * choice.by_rank[rank - 1] / (base.choice.by_rank[base.rank - 1] or 1.0)
+    for order in [base.settings.order] if base.settings.order else [2, 3]:
+        if floor < _WORTHWHILE * least and term_count(base.rank, order) <= _MOST_TERMS:
+            fit = fit_quad_ls(base, order, "auto")
+            if (found := error(fit)) < _WORTHWHILE * least:
+                best, least = fit, found
+    if max(floor, _NETWORK_FLOOR * plain) < _WORTHWHILE * least and least > 1e-10:
+        fit, trained = _network(base, "quadnet-mu"), True
+        if error(fit) < _WORTHWHILE * least:
+            best = fit
+    return best, trained

@@ -1,0 +1,113 @@
+"""QuadNet and QuadNet-mu, in two stages that never form the operator for every run.
+
+The weighted residuals are compressed to a few shapes. One stage learns the shapes as functions of
+position, and the other their weights as functions of the coefficients and the parameters.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.progress import Bar, progress
+from quadrom_vtk.rom.correction import Correction, polynomial_terms
+from quadrom_vtk.rom.networks import Network
+from quadrom_vtk.rom.validation import LABELS
+from quadrom_vtk.training import parameter_stage, spatial_stage
+from quadrom_vtk.training.fit import Fit
+from quadrom_vtk.training.pod import decompose, rank_for_energy
+from quadrom_vtk.training.reduction import Reduction
+from quadrom_vtk.training.ridge import ridge_regression
+from quadrom_vtk.training.sampling import candidate_vertices, train_on_sample
+from quadrom_vtk.training.spatial_data import spatial_data
+
+_MOST_SHAPES = 32
+_SHAPE_ENERGY = 1 - 1e-5
+
+
+def fit_quadnet(base: Reduction, method: str, order: int) -> Fit:
+    """`method` is "quadnet" or "quadnet-mu"."""
+    settings, residuals = base.settings, base.pod.residuals(base.rank) / base.unit
+    steps = settings.steps or spatial_stage.STEPS
+    total = steps + parameter_stage.STEPS * (method == "quadnet-mu")
+    with progress(total, LABELS[method], settings.progress) as bar:
+        if method == "quadnet":
+            correction, shapes, left_out = _fixed_operator(base, residuals, order)
+        else:
+            correction, shapes, left_out = _varying_operator(base, residuals, order, bar)
+        data = spatial_data(base.data, base.modes, shapes, candidate_vertices(base))
+        stage = spatial_stage.SpatialStage(data, steps, settings.seed, settings.device)
+        rows = train_on_sample(base, data, stage, steps, bar)
+    vertices = None if settings.vertices is None else data.vertices[rows]
+    return Fit(
+        base, method, correction, None, stage.export(rows), lambda: left_out * base.unit, vertices
+    )
+
+
+def paper_weights(residuals: FloatArray) -> FloatArray:
+    """1 / |residual|, as in the paper's loss, but bounded where a residual vanishes: (M,)."""
+    sizes = np.linalg.norm(residuals, axis=1)
+    return 1 / np.maximum(sizes, 1e-2 * np.sqrt(np.mean(sizes**2)) or 1.0)
+
+
+def leading_shapes(weighted: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Shapes (K, m) that span the rows of `weighted`, each as large as it matters.
+
+    Also what takes a residual to their weights, (m, K).
+    """
+    pod = decompose(weighted)
+    count = min(rank_for_energy(pod.singular_values, _SHAPE_ENERGY), _MOST_SHAPES)
+    if not pod.singular_values[0]:
+        return np.zeros_like(pod.modes), np.zeros_like(pod.modes.T)
+    sizes = pod.singular_values[:count] / pod.singular_values[0]
+    return pod.modes[:count] * sizes[:, None], pod.modes[:count].T / sizes
+
+
+def _terms(base: Reduction, order: int) -> tuple[FloatArray, FloatArray]:
+    """The terms of the true coefficients, and of those predicted without the run."""
+    return (
+        polynomial_terms(base.coefficients / base.unit, order),
+        polynomial_terms(base.left_out / base.unit, order),
+    )
+
+
+def _fixed_operator(
+    base: Reduction, residuals: FloatArray, order: int
+) -> tuple[Correction, FloatArray, FloatArray]:
+    """The operator that is best for the paper's loss, as the shapes that the networks must learn."""
+    terms, unseen = _terms(base, order)
+    weights = paper_weights(residuals)
+    fit = ridge_regression(terms, unseen, residuals, weights, base.groups)
+    shapes, project = leading_shapes(weights[:, None] * (terms @ fit.solution))
+    return Correction(order, base.unit, fit.solution @ project), shapes, fit.left_out @ project
+
+
+def _varying_operator(
+    base: Reduction, residuals: FloatArray, order: int, bar: Bar
+) -> tuple[Correction, FloatArray, FloatArray]:
+    """Weights = terms @ constant + |coefficients|^2 * network(parameters).
+
+    The sum of squares is the one quadratic form that never crosses zero, so the network's target
+    stays bounded.
+    """
+    # Between the paper's loss and the squared relative error: near the mean relative error.
+    weights = np.sqrt(paper_weights(residuals) * base.unit / base.norms)
+    shapes, project = leading_shapes(weights[:, None] * residuals)
+    sizes = np.linalg.norm(shapes, axis=1) + np.finfo(float).tiny
+    targets = residuals @ project * sizes
+    terms, unseen = _terms(base, order)
+    squares = np.zeros(terms.shape[1])
+    squares[np.cumsum(np.arange(1, base.rank + 1)) - 1] = 1
+
+    rows, settings = base.runs.thinned(parameter_stage.MOST_ROWS), base.settings
+    gains, wanted = weights * (terms @ squares), weights[:, None] * targets
+    hidden = parameter_stage.hidden_layers(
+        base.inputs[rows], gains[rows], wanted[rows], settings.seed, settings.device, bar
+    )
+    features = parameter_stage.features_of(hidden, base.inputs)
+    design, unseen = (np.hstack([t, (t @ squares)[:, None] * features]) for t in (terms, unseen))
+    fit = ridge_regression(design, unseen, targets, weights, base.groups)
+    constant, last = np.split(fit.solution / sizes, [len(squares)])
+    gain = np.outer(squares, np.ones(len(shapes)))
+    network = Network((*hidden.layers, last))
+    return Correction(order, base.unit, constant, gain, network), shapes, fit.left_out / sizes

@@ -1,0 +1,117 @@
+"""POD-RBF of some runs: the part of a model that every correction builds on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.progress import progress
+from quadrom_vtk.rom.kernels import Interpolant
+from quadrom_vtk.rom.networks import Network
+from quadrom_vtk.rom.parameters import ParameterSpace
+from quadrom_vtk.training.compression import Compressed, norms_of
+from quadrom_vtk.training.pod import Pod, decompose, rank_for_energy
+from quadrom_vtk.training.ridge import ridge_regression
+from quadrom_vtk.training.runs import Runs
+from quadrom_vtk.training.selection import Candidate, candidates
+from quadrom_vtk.training.settings import DEFAULT_RANK, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """The first `rank` modes of the snapshots `rows`, and a regressor for their coefficients.
+
+    `choice` is the best of `options` at this rank.
+    """
+
+    data: Compressed
+    rows: IntArray
+    runs: Runs
+    pod: Pod
+    options: list[Candidate]
+    choice: Candidate
+    rank: int
+    settings: Settings
+
+    @cached_property
+    def space(self) -> ParameterSpace:
+        return self.runs.space(self.choice.log)
+
+    @cached_property
+    def inputs(self) -> FloatArray:
+        return self.runs.inputs(self.space)
+
+    @property
+    def groups(self) -> IntArray:
+        return self.runs.groups if self.runs.count > 1 else np.arange(len(self.runs))
+
+    @property
+    def modes(self) -> FloatArray:
+        return self.pod.modes[: self.rank]
+
+    @property
+    def coefficients(self) -> FloatArray:
+        return self.pod.coefficients[:, : self.rank]
+
+    @property
+    def norms(self) -> FloatArray:
+        return norms_of(self.pod.coefficients)[0]
+
+    @property
+    def unit(self) -> float:
+        return norms_of(self.pod.coefficients)[1] or 1.0
+
+    @property
+    def regressor_name(self) -> str:
+        return self.settings.regressor or self.choice.regressor
+
+    @cached_property
+    def regressor(self) -> Interpolant | Network:
+        if self.regressor_name == "network":
+            return self._network[0]
+        return self.choice.rbf.fit(self.inputs, self.coefficients)
+
+    @cached_property
+    def left_out(self) -> FloatArray:
+        """Each snapshot's coefficients as predicted without its run: (M, rank)."""
+        if self.regressor_name == "network":
+            return self._network[1]
+        return self.choice.rbf.left_out(self.inputs, self.coefficients, self.groups)
+
+    @cached_property
+    def _network(self) -> tuple[Network, FloatArray]:
+        from quadrom_vtk.training import parameter_stage as stage
+
+        weights, settings = self.unit / self.norms, self.settings
+        rows = self.runs.thinned(stage.MOST_ROWS)
+        wanted = (self.coefficients / self.norms[:, None])[rows]
+        with progress(stage.STEPS, "coefficient network", settings.progress) as bar:
+            hidden = stage.hidden_layers(
+                self.inputs[rows], weights[rows], wanted, settings.seed, settings.device, bar
+            )
+        features = stage.features_of(hidden, self.inputs)
+        fit = ridge_regression(features, features, self.coefficients, weights, self.groups)
+        return Network((*hidden.layers, fit.solution)), fit.left_out
+
+
+def reduce(data: Compressed, runs: Runs, rows: IntArray, settings: Settings) -> Reduction:
+    """Everything in it, the choices and the scaling too, comes from the snapshots `rows` alone."""
+    pod = decompose(data.coordinates[rows])
+    options = candidates(runs[rows], pod.coefficients, settings)
+    if settings.chooses_rank:
+        rank = best_pod(options, settings.max_rank)[1]
+    elif settings.energy is not None:
+        rank = min(rank_for_energy(pod.singular_values, settings.energy), settings.max_rank or 2**62)
+    else:
+        rank = min(settings.rank or DEFAULT_RANK, len(pod.singular_values))
+    choice = min(options, key=lambda option: option.interpolation_error(rank))
+    return Reduction(data, rows, runs[rows], pod, options, choice, int(rank), settings)
+
+
+def best_pod(options: list[Candidate], most: int | None = None) -> tuple[Candidate, int]:
+    """The regressor and the rank, up to `most`, that give plain POD-RBF its least error."""
+    best = min(options, key=lambda option: option.by_rank[:most].min())
+    return best, best.best_rank(most)

@@ -1,0 +1,92 @@
+"""Choosing the regressor, the parameters' scales and the rank by leave-one-out error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.rom.kernels import KERNELS
+from quadrom_vtk.training.compression import norms_of
+from quadrom_vtk.training.interpolation import Rbf
+from quadrom_vtk.training.runs import Runs
+from quadrom_vtk.training.settings import Settings
+
+# A choice among kernels is made on at most this many snapshots, since each costs their cube.
+_MOST_ROWS = 600
+_SPLINES = tuple(name for name, kernel in KERNELS.items() if not kernel.has_width)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A regressor with its left-out relative errors (rows, K), squared, mode by mode.
+
+    `missed` is what remains of a snapshot when a mode is not kept, and `misfit` when it is.
+    """
+
+    regressor: str
+    rbf: Rbf
+    log: tuple[str, ...]
+    misfit: FloatArray
+    missed: FloatArray
+
+    @cached_property
+    def by_rank(self) -> FloatArray:
+        """POD-RBF's mean left-out error at rank 1, 2, ..., K."""
+        tail = np.cumsum(self.missed[:, ::-1], axis=1)[:, -2::-1]
+        squares = np.cumsum(self.misfit, axis=1) + np.pad(tail, ((0, 0), (0, 1)))
+        return np.sqrt(squares).mean(axis=0)
+
+    def best_rank(self, most: int | None = None) -> int:
+        """The least rank that is within a thousandth of the least error."""
+        errors = self.by_rank[:most]
+        return 1 + int(np.argmax(errors <= 1.001 * errors.min() + 1e-15))
+
+    def interpolation_error(self, rank: int | None) -> float:
+        """The mean error of the first `rank` coefficients: what no correction can remove."""
+        return float(np.sqrt(self.misfit[:, :rank].sum(axis=1)).mean())
+
+
+def candidates(runs: Runs, coefficients: FloatArray, settings: Settings) -> list[Candidate]:
+    """Every regressor that the settings leave open, scored on `coefficients` (M, K)."""
+    rows = runs.thinned(_MOST_ROWS)
+    few, targets = runs[rows], coefficients[rows]
+    norms = norms_of(coefficients)[0][rows, None]
+    groups = few.groups if few.count > 1 else np.arange(len(few))
+
+    def scored(log: tuple[str, ...], wide: bool) -> Iterator[Candidate]:
+        inputs = few.inputs(runs.space(log))
+        for regressor, rbf in _regressors(inputs, targets, settings, wide):
+            misfit = ((rbf.left_out(inputs, targets, groups) - targets) / norms) ** 2
+            yield Candidate(regressor, rbf, log, np.nan_to_num(misfit, nan=1e30), (targets / norms) ** 2)
+
+    def error(log: tuple[str, ...]) -> float:
+        return min(candidate.interpolation_error(None) for candidate in scored(log, False))
+
+    log = settings.log or ()
+    if settings.log is None and settings.method == "auto":
+        least = error(log)
+        for name, values in runs.parameters.items():
+            if 0 < values.min() < values.max() and (tried := error((*log, name))) < least:
+                log, least = (*log, name), tried
+        # The splines' choice of scale need not suit the other kernels.
+        return [found for scales in dict.fromkeys([(), log]) for found in scored(scales, True)]
+    return list(scored(log, settings.method == "auto"))
+
+
+def _regressors(
+    inputs: FloatArray, targets: FloatArray, settings: Settings, wide: bool
+) -> Iterator[tuple[str, Rbf]]:
+    count, dimension = inputs.shape
+    if settings.regressor != "gp":
+        spacing = count ** (-1 / dimension)
+        for name in [settings.kernel] if settings.kernel else KERNELS if wide else _SPLINES:
+            widths = np.geomspace(spacing, 3, 8) if KERNELS[name].has_width else np.ones(1)
+            yield from (("rbf", Rbf(name, np.full(dimension, width))) for width in widths)
+    if settings.regressor == "gp" or (wide and not settings.regressor and not settings.kernel):
+        from quadrom_vtk.training.gaussian_process import COVARIANCES, tuned_process
+
+        yield from (("gp", tuned_process(name, inputs, targets)) for name in COVARIANCES)

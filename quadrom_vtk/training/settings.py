@@ -1,0 +1,95 @@
+"""What the user asked of a training, checked once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.rom.kernels import KERNELS
+
+METHODS = ("pod", "quad-ls", "quadnet", "quadnet-mu", "auto")
+NETWORKS = ("quadnet", "quadnet-mu")
+REGRESSORS = ("rbf", "gp", "network")
+SAMPLINGS = ("adaptive", "qr", "boltzmann", "uniform")
+DEFAULT_RANK = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """The arguments of `train`, which describes them. None leaves a choice to the training."""
+
+    method: str = "quadnet-mu"
+    rank: int | None = None
+    energy: float | None = None
+    max_rank: int | None = None
+    order: int | None = None
+    regressor: str | None = None
+    kernel: str | None = None
+    log: tuple[str, ...] | None = None
+    ridge: float | str | None = None
+    preset: str | None = None
+    steps: int | None = None
+    vertices: Any = None
+    sampling: str | None = None
+    seed: int = 0
+    device: str = "cpu"
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        _one_of("method", self.method, METHODS, optional=False)
+        _one_of("order", self.order, (2, 3))
+        _one_of("regressor", self.regressor, REGRESSORS)
+        _one_of("kernel", self.kernel, KERNELS)
+        _one_of("preset", self.preset, ("paper",))
+        _one_of("sampling", self.sampling, SAMPLINGS)
+        for name, least in (("rank", 1), ("max_rank", 1), ("steps", 1), ("seed", 0)):
+            value = getattr(self, name)
+            if value is not None and not (_is(value, Integral) and least <= value < 2**63):
+                raise QuadROMError(f"{name} is {value!r}. Give a whole number from {least} up.")
+        if self.energy is not None and not (_is(self.energy, Real) and 0 < self.energy <= 1):
+            raise QuadROMError(f"energy is {self.energy!r}. Give a fraction such as 0.999.")
+        ridge: Any = self.ridge
+        if ridge not in (None, "auto") and not (_is(ridge, Real) and 0 <= ridge < np.inf):
+            raise QuadROMError(f"ridge is {ridge!r}. Give 'auto' or a number from 0 up.")
+        self._check_combinations()
+
+    def _check_combinations(self) -> None:
+        uses = {
+            "order": METHODS[1:],
+            "ridge": ("quad-ls",),
+            "preset": NETWORKS,
+            "vertices": NETWORKS,
+            "steps": (*NETWORKS, "auto"),
+        }
+        for name, methods in uses.items():
+            if getattr(self, name) is not None and self.method not in methods:
+                raise QuadROMError(
+                    f"{name} has no effect on the method {self.method!r}. "
+                    f"Leave it out, or use {' or '.join(methods)}."
+                )
+        if self.rank is not None and (self.energy is not None or self.max_rank is not None):
+            raise QuadROMError("rank fixes the rank. Leave out energy and max_rank, or rank.")
+        if self.kernel is not None and self.regressor not in (None, "rbf"):
+            raise QuadROMError(f"The regressor {self.regressor!r} takes no kernel. Leave it out.")
+        if self.sampling is not None and not _is(self.vertices, Real):
+            raise QuadROMError("sampling draws a fraction of the vertices. Give that fraction too.")
+
+    @property
+    def chooses_rank(self) -> bool:
+        """Whether cross-validation picks the rank."""
+        free = self.rank is None and self.energy is None
+        return free and (self.method == "auto" or self.max_rank is not None)
+
+
+def _is(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)
+
+
+def _one_of(name: str, value: Any, known: Iterable[Any], optional: bool = True) -> None:
+    if not (value is None and optional) and value not in list(known):
+        raise QuadROMError(f"{name} is {value!r}. Choose from: {', '.join(map(str, known))}.")

@@ -1,0 +1,91 @@
+"""One field of a study, visited a block of vertices at a time, here or on a cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.parallel import Workers
+from quadrom_vtk.rom.scoring import read_block, vertex_blocks
+from quadrom_vtk.study import Study
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshots:
+    """`volumes` (N,), of mean one, weight the vertices in every norm; None weights them alike."""
+
+    study: Study
+    name: str
+    magnitude: bool
+    volumes: FloatArray | None = None
+    workers: Workers | None = field(default=None, repr=False)
+
+    @property
+    def components(self) -> int:
+        return 1 if self.magnitude else self.study.components(self.name)
+
+    @property
+    def points(self) -> FloatArray:
+        return self.study.geometry.points
+
+    def local(self) -> Snapshots:
+        """A copy that can be sent to a worker, and does its own reading there."""
+        return replace(self, workers=None)
+
+    def map(
+        self, function: Callable[..., Result], extras: Callable[[slice], tuple[Any, ...]]
+    ) -> Iterator[tuple[slice, Result]]:
+        """Each block of vertices, with ``function(values (M, n, C), *extras(block))``."""
+        blocks = list(vertex_blocks(self.study, self.name))
+        task = partial(_on_block, self.study, self.name, self.magnitude, function)
+        run = self.workers.map if self.workers and self.study.path else map
+        return zip(blocks, run(task, ((block, extras(block)) for block in blocks)), strict=True)
+
+    def scale(self, block: slice) -> FloatArray | None:
+        """What turns the block's weighted norm into a plain one: (n, 1)."""
+        return None if self.volumes is None else np.sqrt(self.volumes[block, None])
+
+    def combine(self, recipes: FloatArray, vertices: IntArray | None = None) -> FloatArray:
+        """Combinations (K, M) of the snapshots at sorted `vertices`, or at all: (K, n, C)."""
+        count = len(self.points if vertices is None else vertices)
+        fields = np.empty((len(recipes), count, self.components))
+
+        def within(block: slice) -> slice:
+            if vertices is None:
+                return block
+            return slice(*np.searchsorted(vertices, [block.start, block.stop]))
+
+        def extras(block: slice) -> tuple[Any, ...]:
+            return recipes, slice(None) if vertices is None else vertices[within(block)] - block.start
+
+        for block, values in self.map(combined, extras):
+            fields[:, within(block)] = values
+        return fields
+
+
+def _on_block(
+    study: Study,
+    name: str,
+    magnitude: bool,
+    function: Callable[..., Result],
+    item: tuple[slice, tuple[Any, ...]],
+) -> Result:
+    block, extras = item
+    return function(read_block(study, name, magnitude, block), *extras)
+
+
+def combined(
+    values: FloatArray, recipes: FloatArray, chosen: slice | IntArray = slice(None)
+) -> FloatArray:
+    """Combinations (K, M) of fields (M, n, C), at the `chosen` vertices."""
+    values = values[:, chosen]
+    count, points, components = values.shape
+    flat = recipes @ values.reshape(count, points * components)
+    return flat.reshape(len(recipes), points, components)

@@ -1,0 +1,126 @@
+"""`suggest`: the parameter values that would teach a model the most."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError, choices
+from quadrom_vtk.rom.estimate import TINY, ErrorEstimate, neighbours
+from quadrom_vtk.rom.kernels import distances
+from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.parameters import Parameter
+from quadrom_vtk.study import Study
+from quadrom_vtk.training.train import train
+
+_DRAWS = 2048
+_TIMES = 5
+
+
+def suggest(
+    source: Study | Model,
+    field: str | None = None,
+    *,
+    count: int = 1,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    candidates: Any = None,
+) -> list[dict[str, float]]:
+    """The next `count` runs to simulate, the most useful first.
+
+    Each goes where interpolating between the runs so far is expected to err most.
+
+    Args:
+        source: the runs so far, or a model of them.
+        field: the field to improve, where there are several.
+        ranges: (low, high) by name, where to look; by default the range of the runs so far.
+        candidates: choose among these only: a list for each name, or a row for each candidate.
+    """
+    if not isinstance(count, int | np.integer) or count < 1:
+        raise QuadROMError(f"count is {count!r}. Give a whole number from 1 up.")
+    if ranges and candidates is not None:
+        raise QuadROMError("Give ranges or candidates, not both.")
+    model = source
+    if not isinstance(model, Model):
+        model = train(model, field, method="pod", max_rank=len(model), validate=False)
+    estimate = model.field(field).estimate
+    free = run_parameters(model)
+    if not free:
+        raise QuadROMError("Only time varies, and a new run needs another parameter. Add runs.")
+    values = _box(model, free, ranges or {}) if candidates is None else _listed(free, candidates)
+    places = _places(model, free, values)
+    known, chosen = estimate.centres, []
+    for _ in range(count):
+        need = np.mean([_need(estimate, known, inputs) for inputs in places], axis=0)
+        if not need.max() > 0:
+            raise QuadROMError(
+                f"Only {len(chosen)} of the candidates are new. Give more, or a smaller count."
+            )
+        chosen.append(int(need.argmax()))
+        known = np.vstack([known, *(inputs[chosen[-1]] for inputs in places)])
+    return [{p.name: float(v) for p, v in zip(free, values[i], strict=True)} for i in chosen]
+
+
+def run_parameters(model: Model) -> list[Parameter]:
+    """The parameters that define a run: all but time."""
+    return [p for p in model.parameters if p.name != model.time_parameter]
+
+
+def _need(estimate: ErrorEstimate, known: FloatArray, inputs: FloatArray) -> FloatArray:
+    """The error that one more run would remove at each of `inputs`, given runs at `known`."""
+    dimension = inputs.shape[1]
+    nearest, shares, _ = neighbours(distances(inputs, estimate.centres), dimension)
+    roughness = (estimate.added + TINY) / (estimate.gaps + TINY)
+    local = np.exp((shares * np.log(roughness[nearest])).sum(axis=1))
+    apart = distances(inputs, known)
+    # Roughness from a few runs is uncertain, and its root keeps wide gaps from being neglected.
+    return np.sqrt(local) * neighbours(apart, dimension)[2] * (apart.min(axis=1) > 1e-9)
+
+
+def _box(
+    model: Model, free: list[Parameter], ranges: Mapping[str, tuple[float, float]]
+) -> FloatArray:
+    """Values that fill the ranges evenly, faces and corners included: (draws, d)."""
+    from scipy.stats import qmc
+
+    names = [p.name for p in free]
+    for name, (low, high) in ranges.items():
+        if name not in names:
+            raise QuadROMError(f"No parameter {name!r}. {choices(name, names)}")
+        if not (np.isfinite([low, high]).all() and low < high):
+            raise QuadROMError(f"The range of {name} is {low} to {high}. Give low, then high.")
+        free[names.index(name)].scaled(np.array([low]))
+    draws = qmc.Sobol(len(free), scramble=False).random(_DRAWS)
+    draws = np.clip(1.1 * (draws - 0.5), -0.5, 0.5)
+    columns = []
+    for p, column in zip(free, draws.T, strict=True):
+        low, high = ranges.get(p.name, (p.low, p.high))
+        columns.append(np.clip(replace(p, low=low, high=high).unscaled(column), low, high))
+    return np.column_stack(columns)
+
+
+def _listed(free: list[Parameter], candidates: Any) -> FloatArray:
+    names = [p.name for p in free]
+    try:
+        if isinstance(candidates, Mapping):
+            candidates = np.column_stack([candidates[name] for name in names])
+        values = np.asarray(candidates, np.float64)
+    except (KeyError, TypeError, ValueError):
+        values = np.zeros(0)
+    values = values[:, None] if values.ndim == 1 else values
+    if values.ndim != 2 or values.shape[1] != len(names) or not len(values):
+        raise QuadROMError(f"The candidates need a value for each of: {', '.join(names)}.")
+    return values
+
+
+def _places(model: Model, free: list[Parameter], values: FloatArray) -> list[FloatArray]:
+    """The scaled inputs of each candidate, at several times where time is a parameter."""
+    given: dict[str, Any] = {p.name: column for p, column in zip(free, values.T, strict=True)}
+    sets = [given]
+    for p in model.parameters:
+        if p.name == model.time_parameter:
+            sets = [{**given, p.name: time} for time in np.linspace(p.low, p.high, _TIMES)]
+    return [model.space.inputs(one, quiet=True)[0] for one in sets]

@@ -1,0 +1,75 @@
+"""The error on unseen runs: whole models trained again without them, beside the baselines."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.rom.validation import LABELS, Score, Validation
+from quadrom_vtk.training.compression import Compressed
+from quadrom_vtk.training.fit import Fit
+from quadrom_vtk.training.methods import fit_method
+from quadrom_vtk.training.quad_ls import fit_quad_ls
+from quadrom_vtk.training.reduction import Reduction, best_pod, reduce
+from quadrom_vtk.training.runs import Runs
+from quadrom_vtk.training.settings import Settings
+
+_FOLDS = 10
+# (runs to hold out, most folds): training again is cheap without a network, and dear with one.
+_CHEAP, _DEAR = (100, _FOLDS), (10, 3)
+_MANY_SNAPSHOTS = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """`errors` (models, len(rows)) of the model and then of its baselines."""
+
+    rows: IntArray
+    errors: FloatArray
+
+
+def hold_out(fit: Fit, settings: Settings, dear: bool) -> HeldOut | None:
+    """Score the procedure that made `fit`, or None where the runs are too few to spare one."""
+    data, runs = fit.base.data, fit.base.runs
+    dear = dear or settings.method == "auto" or len(runs) > _MANY_SNAPSHOTS
+    wanted, most = _DEAR if dear else _CHEAP
+    folds: list[IntArray] = []
+    for rows in runs.folds(_FOLDS):
+        enough = len(folds) == most or sum(runs[fold].count for fold in folds) >= wanted
+        if not enough and np.delete(data.coordinates, rows, 0).any() and len(runs) - len(rows) > 1:
+            folds.append(rows)
+    if not folds:
+        return None
+    workers = data.snapshots.workers
+    task = partial(fold_errors, replace(data, snapshots=data.snapshots.local()), runs, settings)
+    errors = list((workers.map if workers else map)(task, folds))
+    return HeldOut(np.concatenate(folds), np.hstack(errors))
+
+
+def fold_errors(data: Compressed, runs: Runs, settings: Settings, held: IntArray) -> FloatArray:
+    """The errors at the snapshots `held` of models that know nothing of them: (4, len(held))."""
+    base = reduce(data, runs, np.delete(np.arange(len(runs)), held), settings)
+    fits = [fit_method(base)[0], *_baselines(base)]
+    return np.array([fit.errors(held, fit.weights(runs[held])) for fit in fits])
+
+
+def table(fit: Fit, held: HeldOut) -> Validation:
+    """The scores, with the ranks and sizes of the models of all the runs."""
+    own = LABELS[fit.method] + ", cubic" * bool(fit.correction and fit.correction.order == 3)
+    labels = [f"{own} (this model)", "POD-RBF", "Quad-LS", "POD-RBF at its best rank"]
+    fits = [fit, *_baselines(fit.base)]
+    scores = (
+        Score(label, one.base.rank, float(errors.mean()), float(np.median(errors)), int(one.size))
+        for label, one, errors in zip(labels, fits, held.errors, strict=True)
+    )
+    return Validation(fit.base.runs[held.rows].count, tuple(scores))
+
+
+def _baselines(base: Reduction) -> list[Fit]:
+    if base.regressor_name == "network":
+        base = replace(base, settings=replace(base.settings, regressor=None))
+    choice, rank = best_pod(base.options)
+    return [Fit(base), fit_quad_ls(base, 2, None), Fit(replace(base, choice=choice, rank=rank))]
