@@ -1,0 +1,59 @@
+"""What every benchmark shares: a row of the table, a clock and a memory gauge."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Row:
+    """One figure beside its baseline, both from the same run.
+
+    With `faster`, the ratio is baseline / ours and must reach `target`. Without it, the ratio is
+    ours / baseline and must stay under `target`.
+    """
+
+    work: str
+    baseline_name: str
+    ours: float
+    baseline: float
+    target: float
+    faster: bool
+    unit: str = "s"
+    note: str = ""
+
+    @property
+    def ratio(self) -> float:
+        return self.baseline / self.ours if self.faster else self.ours / self.baseline
+
+    @property
+    def met(self) -> bool:
+        return self.ratio >= self.target if self.faster else self.ratio <= self.target
+
+
+def best_time(work: Callable[[], object], repeats: int = 3) -> float:
+    """The shortest wall time of several calls, in seconds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def resident(key: str = "VmRSS") -> float:
+    """This process's resident memory in GB: now, or at its peak with "VmHWM". Linux only."""
+    status = Path("/proc/self/status").read_text()
+    return int(re.findall(rf"{key}:\s+(\d+)", status)[0]) * 1024 / 1e9
+
+
+def peak_memory(work: Callable[[], object]) -> float:
+    """How far resident memory rises during a call, in GB. Linux only."""
+    Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
+    before = resident()
+    work()
+    return resident("VmHWM") - before
