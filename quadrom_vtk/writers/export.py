@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkStringArray
 
-from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.grid import to_vtk
-from quadrom_vtk.progress import progress
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.times import TimeSpec, select_times
 from quadrom_vtk.study import Study
-from quadrom_vtk.writers.vtk import write_dataset, write_series
+from quadrom_vtk.writers.steps import attach, is_series, write_steps
 
 
 def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:
@@ -38,11 +34,11 @@ def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:
             label.SetName("case")
             label.InsertNextValue(one.names[0].encode(errors="replace").decode())
             grid.GetFieldData().AddArray(label)
-            _attach(grid.GetFieldData(), one.parameters)
-            _attach(grid.GetPointData(), {name: one.snapshots(name)[0] for name in one.field_names})
+            attach(grid.GetFieldData(), one.parameters)
+            attach(grid.GetPointData(), {name: one.snapshots(name)[0] for name in one.field_names})
             yield time, grid
 
-    return _write(steps(), len(study), path, inputs)
+    return write_steps(steps(), len(study), path, inputs)
 
 
 def export_case(
@@ -54,42 +50,13 @@ def export_case(
 ) -> int:
     """Write a step for each chosen time; return how many. By default a series takes all."""
     source = open_case(case, region)
-    times = select_times(source, time or ("all" if _is_series(path) else "last"), str(case))
+    times = select_times(source, time or ("all" if is_series(path) else "last"), str(case))
 
     def steps() -> Iterator[tuple[float, Any]]:
         for moment in times:
             frame = source.read(moment, fields)
             grid = to_vtk(frame.mesh)
-            _attach(grid.GetPointData(), frame.fields)
+            attach(grid.GetPointData(), frame.fields)
             yield moment or 0.0, grid
 
-    return _write(steps(), len(times), path, source.files())
-
-
-def _is_series(path: Path) -> bool:
-    return path.suffix.lower() == ".pvd"
-
-
-def _attach(group: Any, arrays: Mapping[str, FloatArray]) -> None:
-    for name, values in arrays.items():
-        array = numpy_to_vtk(values, deep=True)
-        array.SetName(name)
-        group.AddArray(array)
-
-
-def _write(
-    steps: Iterator[tuple[float, Any]], count: int, path: Path, inputs: Sequence[Path]
-) -> int:
-    def counted() -> Iterator[tuple[float, Any]]:
-        with progress(count, "writing steps") as bar:
-            for step in steps:
-                yield step
-                bar.update()
-
-    if _is_series(path):
-        write_series(path, counted(), inputs)
-    elif count == 1:
-        write_dataset(next(steps)[1], path, inputs)
-    else:
-        raise QuadROMError(f"{path}: {count} steps need a series. End the name in .pvd.")
-    return count
+    return write_steps(steps(), len(times), path, source.files())
