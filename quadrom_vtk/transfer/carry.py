@@ -2,52 +2,111 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import cached_property
 
 import numpy as np
-from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkStaticCellLocator
-from vtkmodules.vtkFiltersCore import vtkProbeFilter
+from numpy.typing import DTypeLike
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.grid import to_vtk
+from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.mesh import Mesh
-from quadrom_vtk.transfer.shape import spanning_axes
+from quadrom_vtk.transfer.boxes import blocks
+from quadrom_vtk.transfer.domain import NOWHERE, Domain
+from quadrom_vtk.transfer.gradients import Gradients
+from quadrom_vtk.transfer.locate import Location
+from quadrom_vtk.transfer.nodes import extend
+from quadrom_vtk.transfer.rings import Rings
+from quadrom_vtk.transfer.shape import round_off
+
+_COLUMNS_AT_ONCE = 12
 
 
 class Transfer:
-    """Locates `points` (n, 3) in `mesh`."""
+    """Locates `points` (n, 3) in `mesh`, once, for any number of fields.
+
+    `valid` (n,) marks the points in the domain, its boundary included. The others get NaN or, with
+    ``outside="nearest"``, the value at the nearest place in it. Along a direction in which the
+    mesh is flat or one cell thick, the domain has no end.
+    """
 
     def __init__(self, mesh: Mesh, points: FloatArray, outside: str = "nan") -> None:
-        self._mesh, self._outside = mesh, outside
-        thin = ~spanning_axes(mesh).any(axis=0)
-        self.points = np.array(points, np.float64)
-        self.points[:, thin] = mesh.points[0, thin]
-        self.valid = self._probe(np.ones((len(mesh.points), 1)))[:, 0] > 0.5
-        if outside == "nearest":
-            for row in np.flatnonzero(~self.valid):
-                nearest = np.square(mesh.points - self.points[row]).sum(axis=1).argmin()
-                self.points[row] = mesh.points[nearest]
+        if outside not in ("nan", "nearest"):
+            raise QuadROMError(f"outside must be 'nan' or 'nearest', not {outside!r}.")
+        points = np.asarray(points)
+        if points.ndim != 2 or points.shape[1] != 3:
+            raise QuadROMError(f"The points must have the shape (n, 3), not {points.shape}.")
+        self._mesh, self._domain = mesh, Domain(mesh)
+        frame = self._domain.frame
+        with np.errstate(all="ignore"):  # points may be infinite, and cells may have no volume
+            tolerance = round_off(mesh.points, frame.size, points)
+            self._at = Location(self._domain, frame.local(points), tolerance, outside == "nearest")
+        self._domain.forget_search()
+        self.valid = self._at.valid
 
-    def _probe(self, values: FloatArray) -> FloatArray:
-        grid, cloud, points = to_vtk(self._mesh), vtkPolyData(), vtkPoints()
-        array = numpy_to_vtk(np.asarray(values, np.float64), deep=True)
-        array.SetName("values")
-        grid.GetPointData().AddArray(array)
-        points.SetData(numpy_to_vtk(self.points, deep=True))
-        cloud.SetPoints(points)
-        probe = vtkProbeFilter()
-        probe.SetCellLocatorPrototype(vtkStaticCellLocator())
-        probe.SetInputData(cloud)
-        probe.SetSourceData(grid)
-        probe.Update()
-        found = vtk_to_numpy(probe.GetOutput().GetPointData().GetArray("values"))
-        return found.reshape(len(self.points), values.shape[1]).copy()
+    @cached_property
+    def points(self) -> FloatArray:
+        """Where the values are taken, (n, 3): within a flat or thin mesh, or the nearest place."""
+        with np.errstate(invalid="ignore"):
+            return self._domain.frame.world(self._at.points)
 
-    def carry(self, values: FloatArray, order: int = 2, dtype: Any = np.float64) -> FloatArray:
-        """(N, K) -> (n, K)."""
-        carried = self._probe(values).astype(dtype)
-        if self._outside == "nan":
-            carried[~self.valid] = np.nan
+    def carry(
+        self, values: FloatArray, order: int = 2, dtype: DTypeLike = np.float64
+    ) -> FloatArray:
+        """Values at the vertices (N, K) -> values at the points (n, K).
+
+        Order 1 is the cells' own interpolation. Order 2 is Σ w_i (u_i + ½ g_i·(x − x_i)), with the
+        same weights and recovered gradients: it is continuous, and exact for quadratic fields.
+        """
+        if order not in (1, 2):
+            raise QuadROMError(f"order must be 1 (linear) or 2, not {order!r}.")
+        if values.ndim != 2 or len(values) != len(self._mesh.points):
+            raise QuadROMError(
+                f"The values have the shape {values.shape}, but the mesh has "
+                f"{len(self._mesh.points)} vertices. Give one row for each."
+            )
+        carried = np.full((len(self.valid), values.shape[1]), np.nan, dtype)
+        for columns in blocks(values.shape[1], _COLUMNS_AT_ONCE):
+            some = np.ascontiguousarray(values[:, columns], np.float64)
+            table = self._half_tangents(some) if order == 2 else some[:, None]
+            self._interpolate(extend(table, self._domain.blends), carried[:, columns])
         return carried
+
+    def _half_tangents(self, values: FloatArray) -> FloatArray:
+        """The coefficients (N, 1 + space, K) of u_i + ½ g_i·(x − x_i) as a function of x."""
+        slopes = self._gradients.of(values) / 2
+        constants = values - np.einsum("njk,jn->nk", slopes, self._domain.points[:, : len(values)])
+        return np.concatenate([constants[:, None], slopes], axis=1)
+
+    def _interpolate(self, table: FloatArray, carried: FloatArray) -> None:
+        terms, flat = table.shape[1], table.reshape(len(table), -1)
+        for part in blocks(len(carried), 4096):
+            elements, coordinates = self._at.elements[part], self._at.coordinates[:, part]
+            points = self._at.points[:, part]
+            if self._domain.is_hollow:
+                # The weights stop at the facet, so the step off it needs the whole gradient.
+                points = 2 * points - self._domain.positions(elements, coordinates)
+            for shape, rows, nodes in self._domain.by_shape(elements):
+                weights = np.ascontiguousarray(shape.weights(coordinates.take(rows, axis=1)).T)
+                mixed = (weights[:, None] @ flat.take(nodes.T, axis=0)).reshape(
+                    len(rows), terms, -1
+                )
+                total = mixed[:, 0]
+                for axis in range(terms - 1):
+                    total = total + points[axis].take(rows)[:, None] * mixed[:, 1 + axis]
+                carried[part][rows] = total
+
+    @cached_property
+    def _gradients(self) -> Gradients:
+        domain, count = self._domain, len(self._mesh.points)
+        used = np.zeros(domain.starts[-1], bool)
+        used[self._at.elements[self._at.elements != NOWHERE]] = True
+        wanted = np.zeros(domain.points.shape[1], bool)
+        cells = np.zeros(len(self._mesh.cell_types), bool)
+        for group, start in zip(domain.groups, domain.starts, strict=False):
+            wanted[group.nodes[used[start : start + len(group.nodes)]]] = True
+            if domain.dimension:
+                cells[group.cells] = True
+        for blend in domain.blends:
+            wanted[blend.vertices[wanted[count : count + len(blend.vertices)]]] = True
+            count += len(blend.vertices)
+        return Gradients(domain, Rings(self._mesh, cells), wanted[: len(self._mesh.points)])

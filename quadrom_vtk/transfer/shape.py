@@ -2,29 +2,134 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+from dataclasses import dataclass
+
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.grid import to_vtk
 from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.transfer.cells import PRISMS, dimension
+from quadrom_vtk.transfer.elements import linear_elements
+from quadrom_vtk.transfer.nodes import extend
+from quadrom_vtk.transfer.reference import WEDGE, Shape
+
+
+@np.errstate(over="ignore")
+def round_off(vertices: FloatArray, size: float, *others: FloatArray) -> float:
+    """The distance that rounding may put between a mesh of that size and points on it."""
+    reach = float(np.abs(vertices).max())
+    single = any(((p == p.astype(np.float32)) | np.isnan(p)).all() for p in (vertices, *others))
+    # Far from the origin single precision is coarse, so it is presumed only on evidence.
+    return 1e-6 * size + min(2.4e-7 * reach, (2e-3 if single else 1e-5) * size) + 1e-15 * reach
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Coordinates that suit a mesh.
+
+    `axes` (dimension, 3) leaves out the directions in which the mesh is flat. Along the first
+    of them the mesh may be one cell thick: there it lies between 0 and `thickness` (thin,).
+    """
+
+    origin: FloatArray
+    axes: FloatArray
+    thickness: FloatArray
+    size: float
+
+    def local(self, points: FloatArray) -> FloatArray:
+        """(n, 3) -> (dimension, n), moved into the mesh's plane or layer."""
+        local = self.axes @ (points - self.origin).T
+        thin = local[: len(self.thickness)]
+        np.clip(thin, 0, self.thickness[:, None], out=thin)
+        return local
+
+    def vertices(self, mesh: Mesh) -> FloatArray:
+        """The mesh's own vertices, (dimension, N), put exactly on the faces of its layer."""
+        local = self.local(mesh.points)
+        for row, thickness in zip(local, self.thickness, strict=False):
+            row[:] = np.where(row > thickness / 2, thickness, 0)
+        return local
+
+    def world(self, local: FloatArray) -> FloatArray:
+        """(dimension, n) -> (n, 3)."""
+        return local.T @ self.axes + self.origin
+
+
+def frame_of(mesh: Mesh) -> Frame:
+    """The frame on the coordinate axes, unless tilted ones reveal more flat or thin directions."""
+    centre = mesh.points.mean(axis=0)
+    centred = mesh.points - centre
+    principal = np.linalg.svd(np.linalg.qr(centred, mode="r"))[2]
+    principal *= np.sign(principal[np.arange(3), np.abs(principal).argmax(axis=1)])[:, None]
+    size = 2 * float(np.sqrt(np.einsum("nj,nj->n", centred, centred).max()))
+    frames = [_frame_on(mesh, centre, axes, size) for axes in (np.eye(3), principal)]
+    return min(frames, key=lambda frame: len(frame.axes) - len(frame.thickness))
+
+
+def _frame_on(mesh: Mesh, centre: FloatArray, axes: FloatArray, size: float) -> Frame:
+    local = axes @ (mesh.points - centre).T
+    low, extent = local.min(axis=1), np.ptp(local, axis=1)
+    tolerance = 4 * round_off(mesh.points, size)
+    narrowest = np.argsort(extent)[: 3 - max(dimension(mesh), 1)]
+    flat = [axis for axis in narrowest if extent[axis] <= tolerance]
+    thin = [axis for axis in range(3) if _is_layer(mesh, local[axis] - low[axis], tolerance)]
+    if len(thin) == 3:  # a single cell
+        thin = []
+    wide = [axis for axis in range(3) if axis not in flat + thin]
+    return Frame(centre + low[thin] @ axes[thin], axes[thin + wide], extent[thin], size)
+
+
+def _is_layer(mesh: Mesh, heights: FloatArray, tolerance: float) -> bool:
+    """Whether the solids are all prisms that span the mesh's height."""
+    top = heights.max()
+    if np.minimum(heights, top - heights).max() > min(tolerance, 0.1 * top):
+        return False
+    solid = mesh.cell_types >= 10
+    if not solid.any() or not np.isin(mesh.cell_types[solid], PRISMS).all():
+        return False
+    upper = np.concatenate([[0], np.cumsum((heights > top / 2)[mesh.connectivity])])
+    return bool((2 * np.diff(upper[mesh.offsets]) == np.diff(mesh.offsets))[solid].all())
 
 
 def spanning_axes(mesh: Mesh) -> FloatArray:
-    """Orthonormal directions in which the mesh extends: (dimension, 3)."""
-    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
-    gap = np.minimum(mesh.points - low, high - mesh.points).max(axis=0)
-    wide = gap > 1e-6 * (high - low).max()
-    return np.eye(3)[wide if wide.any() else high > low]
+    """Orthonormal directions (dimension, 3) in which the mesh is neither flat nor one cell thick."""
+    frame = frame_of(mesh)
+    return frame.axes[len(frame.thickness) :]
 
 
 def vertex_volumes(mesh: Mesh) -> FloatArray:
-    """Each vertex's share of the mesh's volume, area or length: (N,)."""
-    sizes = vtkCellSizeFilter()
-    sizes.SetInputData(to_vtk(mesh))
-    sizes.Update()
-    data = sizes.GetOutput().GetCellData()
-    size = sum(np.abs(vtk_to_numpy(data.GetArray(name))) for name in ("Length", "Area", "Volume"))
+    """Each vertex's share of the mesh's volume, area or length: (N,). Equal if it has none."""
+    groups, blends = linear_elements(mesh)
+    highest = dimension(mesh)
+    if not highest:
+        return np.ones(len(mesh.points))
+    points = extend(mesh.points - mesh.points[0], blends)
+    volumes = np.zeros(len(mesh.cell_types))
+    for group in groups:
+        if group.shape.dimension == highest:
+            sizes = _sizes(group.shape, points[group.nodes.T])
+            volumes += np.bincount(group.cells, sizes, len(volumes))
     counts = np.diff(mesh.offsets)
-    return np.bincount(mesh.connectivity, np.repeat(size / counts, counts), len(mesh.points))
+    shares = np.repeat(volumes / np.maximum(counts, 1), counts)
+    return np.bincount(mesh.connectivity, shares, len(mesh.points)).astype(np.float64)
+
+
+def _sizes(shape: Shape, corners: FloatArray) -> FloatArray:
+    """Volumes by Gauss's rule, exact for solids and flat cells: (corners, m, 3) -> (m,)."""
+    if shape.is_simplex:
+        samples, measure = shape.corners[:1], 1 / math.factorial(shape.dimension)
+    else:
+        pairs = np.array(list(itertools.product([-1, 1], repeat=shape.dimension)))
+        samples, measure = 0.5 + pairs / np.sqrt(12), 1.0
+    if shape is WEDGE:
+        samples[:, :2], measure = 1 / 3, 0.5
+    total = np.zeros(corners.shape[1])
+    for slopes in shape.weights_and_slopes(samples.T)[1:].transpose(2, 0, 1):
+        edges = np.tensordot(slopes, corners, 1)
+        spanned = edges[0] if len(edges) == 1 else np.cross(edges[0], edges[1])
+        if len(edges) == 3:
+            spanned = np.einsum("mj,mj->m", spanned, edges[2])[:, None]
+        total += np.linalg.norm(spanned, axis=1)
+    return total * measure / len(samples)

@@ -1,0 +1,100 @@
+"""Finds the element that holds each point.
+
+VTK's probe is not used: it takes longer than all of this, gives no weights, and its tolerances
+depend on the cell's type and proportions.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.transfer.boxes import blocks
+from quadrom_vtk.transfer.domain import NOWHERE, Domain
+from quadrom_vtk.transfer.inversion import dot
+from quadrom_vtk.transfer.skin import Skin
+
+_INSIDE = 1 + 1e-9
+_FARTHEST_EXTRAPOLATION = 1.5
+_WALK_STEPS = 24
+
+
+class Location:
+    """Where `points` (space, n) are in `domain`: their `elements` (n,) and parametric `coordinates`
+    (dimension, n), and whether they are `valid`, that is inside or within `tolerance` of it.
+
+    With `nearest`, points outside are moved, in place, to the nearest place in the domain.
+    Otherwise, or if they are not finite, their element is NOWHERE.
+    """
+
+    def __init__(self, domain: Domain, points: FloatArray, tolerance: float, nearest: bool) -> None:
+        self._domain, self._tolerance, self.points = domain, tolerance, points
+        self.elements = np.full(points.shape[1], NOWHERE)
+        self.coordinates = np.zeros((domain.dimension, points.shape[1]))
+        low, high = domain.points.min(axis=1)[:, None], domain.points.max(axis=1)[:, None]
+        boxed = np.flatnonzero(((low <= points) & (points <= high)).all(axis=0))
+        if domain.dimension:
+            for part in blocks(len(boxed), 16384):
+                self._walk(boxed[part])
+        if not domain.is_hollow:
+            self._search(boxed[self.elements[boxed] == NOWHERE])
+        self.valid = self.elements != NOWHERE
+        rest = np.flatnonzero(~self.valid & np.isfinite(points).all(axis=0))
+        if len(rest):
+            self._approach(rest, nearest)
+
+    def _try(self, rows: IntArray, elements: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Settle the points that these elements hold. Returns the faces' weights and their maxima."""
+        points = self.points.take(rows, axis=1)
+        coordinates, faces = self._domain.coordinates(elements, points)
+        worst = faces.max(axis=0)
+        held = np.flatnonzero(worst <= _INSIDE)
+        if self._domain.is_hollow:
+            miss = self._domain.positions(elements[held], coordinates[:, held]) - points[:, held]
+            held = held[dot(miss, miss) <= self._tolerance**2]
+        self.elements[rows[held]] = elements[held]
+        self.coordinates[:, rows[held]] = coordinates.take(held, axis=1)
+        return faces, worst
+
+    def _walk(self, rows: IntArray) -> None:
+        """From a nearby element, step across the face that the point is farthest beyond."""
+        neighbours = self._domain.neighbours
+        elements = self._domain.tree.guess(self.points.take(rows, axis=1))
+        for _ in range(_WALK_STEPS):
+            faces, worst = self._try(rows, elements)
+            going = np.flatnonzero(worst > _INSIDE)
+            exits = faces.take(going, axis=1).argmax(axis=0)
+            elements = neighbours.take(elements[going].astype(int) * neighbours.shape[1] + exits)
+            rows, elements = rows[going[elements != NOWHERE]], elements[elements != NOWHERE]
+            if not len(rows):
+                break
+
+    def _search(self, rows: IntArray) -> None:
+        """Try every element whose box holds the point: a walk stops at holes and corners."""
+        if len(rows):
+            for found, elements in self._domain.tree.near(self.points.take(rows, axis=1), 0):
+                for part in blocks(len(found)):
+                    self._try(rows[found[part]], elements[part])
+
+    def _approach(self, rows: IntArray, nearest: bool) -> None:
+        """Take the element behind the nearest piece of the boundary."""
+        skin = Skin(self._domain)
+        radius = np.inf if nearest else self._tolerance + skin.slack.max()
+        for found, facets, ways in skin.nearest(self.points.take(rows, axis=1), radius):
+            close = np.sqrt(dot(ways, ways)) <= self._tolerance + skin.slack[facets]
+            self.valid[rows[found]] = close
+            keep = close | nearest
+            found, elements, ways = rows[found[keep]], skin.owners[facets[keep]], ways[:, keep]
+            faces = self._place(found, elements)
+            # Just outside, the element's own polynomial goes on, unless the element is thinner
+            # than the gap.
+            move = ~(close[keep] & (faces.max(axis=0) <= _FARTHEST_EXTRAPOLATION))
+            self.points[:, found[move]] += ways[:, move]
+            self._place(found[move], elements[move])
+
+    def _place(self, rows: IntArray, elements: IntArray) -> FloatArray:
+        coordinates, faces = self._domain.coordinates(elements, self.points[:, rows])
+        # An element without volume has no coordinates. Its first corner stands for it.
+        self.coordinates[:, rows] = np.where(faces.max(axis=0) < 10, coordinates, 0)
+        self.elements[rows] = elements
+        return faces
