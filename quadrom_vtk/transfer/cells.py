@@ -24,6 +24,8 @@ FACETED = (POLYHEDRON, _CONVEX_POINT_SET, *_POLYGONAL_PRISMS)
 LINEAR = {shape.vtk_type: shape for shape in vars(reference).values() if isinstance(shape, Shape)}
 # Pixels and voxels are quads and hexahedra in another order.
 _REORDERED = {8: (9, [0, 1, 3, 2]), 11: (12, [0, 1, 3, 2, 4, 5, 7, 6])}
+# Poly-vertices, polylines and triangle strips.
+_CHAINS = {2: reference.VERTEX, 4: reference.LINE, 6: reference.TRIANGLE}
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def dimension(mesh: Mesh) -> int:
 
 
 def batches(mesh: Mesh) -> Iterator[Batch]:
-    """The cells by type and size. Empty cells are left out."""
+    """The cells by type and size. Chains come as their links, and empty cells are left out."""
     keys = np.diff(mesh.offsets).astype(np.int64) * 256 + mesh.cell_types
     alike = len(keys) and (keys == keys[0]).all()
     for key in (keys[:1] if alike else np.unique(keys)).tolist():
@@ -74,7 +76,19 @@ def batches(mesh: Mesh) -> Iterator[Batch]:
         if vtk_type in _REORDERED:
             vtk_type, order = _REORDERED[vtk_type]
             vertices = vertices[:, order]
-        yield Batch(vtk_type, vertices, cells)
+        batch = Batch(vtk_type, vertices, cells)
+        yield _links(batch) if vtk_type in _CHAINS else batch
+
+
+def _links(chains: Batch) -> Batch:
+    shape = _CHAINS[chains.vtk_type]
+    size = len(shape.corners)
+    links = chains.vertices[
+        :, np.arange(chains.vertices.shape[1] - size + 1)[:, None] + np.arange(size)
+    ]
+    if shape is reference.TRIANGLE:
+        links[:, 1::2] = links[:, 1::2, ::-1].copy()
+    return Batch(shape.vtk_type, links.reshape(-1, size), chains.cells.repeat(links.shape[1]))
 
 
 def assemble(points: FloatArray, parts: list[Batch]) -> tuple[Mesh, IntArray]:

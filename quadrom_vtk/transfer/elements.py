@@ -24,17 +24,14 @@ from quadrom_vtk.transfer.cells import (
 )
 from quadrom_vtk.transfer.nodes import Blend, Nodes
 from quadrom_vtk.transfer.reference import (
-    LINE,
     PYRAMID,
     QUAD,
     TETRAHEDRON,
     TRIANGLE,
-    VERTEX,
     Shape,
     subdivision,
 )
 
-_CHAINS = {2: VERTEX, 4: LINE, 6: TRIANGLE}
 _QUADRATIC_POLYGON = 36
 
 
@@ -85,17 +82,6 @@ def _parts(mesh: Mesh, batch: Batch, nodes: Nodes, halve: bool) -> Iterator[Elem
     vertices, cells = batch.vertices, batch.cells
     if batch.vtk_type in LINEAR:
         yield from _linear(LINEAR[batch.vtk_type], batch, nodes, halve)
-    elif batch.vtk_type in _CHAINS:
-        shape = _CHAINS[batch.vtk_type]
-        links = np.lib.stride_tricks.sliding_window_view(
-            vertices, len(shape.corners), axis=1
-        ).copy()
-        if shape is TRIANGLE:
-            links[:, 1::2] = links[:, 1::2, ::-1].copy()
-        chain = Batch(
-            shape.vtk_type, links.reshape(-1, links.shape[2]), cells.repeat(links.shape[1])
-        )
-        yield from _linear(shape, chain, nodes, halve)
     elif batch.vtk_type in (POLYGON, _QUADRATIC_POLYGON):
         if batch.vtk_type == _QUADRATIC_POLYGON:
             around = np.argsort(

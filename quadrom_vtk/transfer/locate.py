@@ -44,7 +44,7 @@ class Location:
             self._approach(rest, nearest)
 
     def _try(self, rows: IntArray, elements: IntArray) -> tuple[FloatArray, FloatArray]:
-        """Settle the points that these elements hold. Returns the faces' weights and their maxima."""
+        """Settle the points that these elements hold. Returns the faces' weights and maxima."""
         points = self.points.take(rows, axis=1)
         coordinates, faces = self._domain.coordinates(elements, points)
         worst = faces.max(axis=0)

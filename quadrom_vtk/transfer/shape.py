@@ -94,7 +94,7 @@ def _is_layer(mesh: Mesh, heights: FloatArray, tolerance: float) -> bool:
 
 
 def spanning_axes(mesh: Mesh) -> FloatArray:
-    """Orthonormal directions (dimension, 3) in which the mesh is neither flat nor one cell thick."""
+    """Orthonormal directions (dimension, 3) in which the mesh is not flat or one cell thick."""
     frame = frame_of(mesh)
     return frame.axes[len(frame.thickness) :]
 
