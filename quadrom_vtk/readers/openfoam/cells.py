@@ -17,6 +17,7 @@ from vtkmodules.vtkIOGeometry import vtkOpenFOAMReader
 from quadrom_vtk.grid import from_vtk
 from quadrom_vtk.mesh import Mesh
 from quadrom_vtk.readers.openfoam.polymesh import PolyMesh
+from quadrom_vtk.readers.openfoam.scanner import header_text
 from quadrom_vtk.readers.openfoam.storage import damaged
 
 
@@ -53,8 +54,7 @@ def _write_copy(mesh: PolyMesh, case: Path) -> Path:
 
 
 def _header(kind: str, name: str) -> bytes:
-    entries = f'format binary; arch "LSB;label=64;scalar=32"; class {kind}; object {name};'
-    return f"FoamFile {{ version 2.0; {entries} }}\n".encode()
+    return header_text("binary", kind, name, arch="LSB;label=64;scalar=32")
 
 
 def _write(path: Path, kind: str, *lists: NDArray[Any]) -> None:

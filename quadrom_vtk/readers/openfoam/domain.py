@@ -98,8 +98,8 @@ def _build(store: Store, paths: dict[str, list[Path]], contents: dict[str, list[
     where = str(paths["faces"][0].parent)
     if not store.ranks:
         (mesh,) = meshes
-        piece = Piece(np.arange(mesh.cell_count), np.arange(len(mesh.points)), mesh.patches)
-        return Domain(mesh, [piece], where)
+        cells, points = np.arange(mesh.cell_count), np.arange(len(mesh.points))
+        return Domain(mesh, [Piece(cells, points, mesh.patches, mesh.owner)], where)
     orders: list[IntArray | None] = []
     sizes = [mesh.cell_count for mesh in meshes], [len(mesh.points) for mesh in meshes]
     for name, expected in zip(ADDRESSING, sizes, strict=True):

@@ -27,7 +27,7 @@ def read_entry(case: PathLike, file: str, key: str) -> float:
     path = find_file(wanted)
     if path is None:
         raise QuadROMError(f"{wanted}: no such file. Name a dictionary inside the case.")
-    entries = Parser(folder).parse(Scanner(read_bytes(path), str(path)), path)
+    entries = _parse(folder, path)
     indexed = re.fullmatch(r"(.*)\[([0-9])\]", key)
     name = indexed[1] if indexed else key
     entry = lookup(entries, name)
@@ -41,6 +41,22 @@ def read_entry(case: PathLike, file: str, key: str) -> float:
             f"{name}[0] to {name}[{len(numbers) - 1}]."
         )
     return numbers[index]
+
+
+def start_time(case: Path, times: list[float]) -> float:
+    """The time that the solver starts from, given the case's `times` in order."""
+    path = find_file(case / "system" / "controlDict")
+    entry = _parse(case, path).get("startFrom") if path else None
+    rule = entry.words("'startFrom'") if isinstance(entry, Entry) else ["latestTime"]
+    if path is None or rule == ["firstTime"]:
+        return times[0]
+    if rule == ["latestTime"]:
+        return times[-1]
+    return read_entry(case, "system/controlDict", "startTime")
+
+
+def _parse(case: Path, path: Path) -> Dictionary:
+    return Parser(case).parse(Scanner(read_bytes(path), str(path)), path)
 
 
 def _keys(scope: Dictionary) -> list[str]:

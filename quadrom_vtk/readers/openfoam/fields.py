@@ -47,7 +47,6 @@ def read_field(parts: list[tuple[Path, Scanner]], domain: Domain, case: Path) ->
     width, faces = COMPONENTS[kind], domain.faces
     inner = np.empty((faces.cell_count if place == "vol" else len(faces.points), width))
     outer: dict[str, list[FloatArray]] = {p.name: [] for p in faces.patches if p.physical}
-    starts = {patch.name: patch.start for patch in faces.patches if patch.physical}
     for (path, scanner), piece in zip(parts, domain.pieces, strict=True):
         entries = Parser(case, domain.allowance).parse(scanner, path)
         rows = piece.cells if place == "vol" else piece.points
@@ -56,9 +55,7 @@ def read_field(parts: list[tuple[Path, Scanner]], domain: Domain, case: Path) ->
         for patch in piece.patches if place == "vol" else ():
             if patch.physical and patch.size:
                 values = None if bare else _patch_values(entries, patch, width, scanner.where)
-                start = starts[patch.name]
-                starts[patch.name] += patch.size
-                beside = faces.owner[start : start + patch.size]
+                beside = piece.beside[patch.faces]
                 outer[patch.name].append(inner[beside] if values is None else values)
     if place == "vol":
         inner = domain.at_vertices(np.concatenate([inner, *sum(outer.values(), [])]))

@@ -19,7 +19,7 @@ from quadrom_vtk.readers.openfoam.storage import damaged, find_file, read_bytes
 DEFAULT_REGION = "region0"
 TIME = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _RANK = re.compile("processor(0|[1-9][0-9]*)")
-_COLLATED = re.compile("processors([0-9]+)(?:_([0-9]+)-[0-9]+)?")
+_COLLATED = re.compile("processors([0-9]+)(?:_([0-9]+)-([0-9]+))?")
 
 
 def case_folder(path: PathLike) -> Path:
@@ -138,6 +138,13 @@ def stores(case: Path) -> list[Store]:
         roots = tuple(case / f"processor{rank}" for rank in range(len(ranks)))
         choices.setdefault(len(ranks), []).append(roots)
     return [Store(((case,),)), *(Store(tuple(ways), count) for count, ways in choices.items())]
+
+
+def collated_ranks(root: Path) -> int | None:
+    """How many ranks a folder such as processors8 or processors8_4-7 holds; None for any other."""
+    if not (match := _COLLATED.fullmatch(root.name)):
+        return None
+    return int(match[3]) - int(match[2]) + 1 if match[2] else int(match[1])
 
 
 def _blocks(scanner: Scanner) -> list[Scanner]:

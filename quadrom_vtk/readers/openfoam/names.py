@@ -19,20 +19,25 @@ _LITTER = re.compile(
 _NOT_IN_A_WORD = re.compile(r"""[\s\x00-\x1f"'/\\;{}<>:*?|%$#]""")
 
 
+def is_litter(name: str) -> bool:
+    """Whether a file is a backup, or was left by an editor or an operating system."""
+    return bool(_LITTER.search(name))
+
+
 def file_name(field: str) -> str:
     """A name for a new field's file. What OpenFOAM or Windows forbids is written as %XX."""
     name = _NOT_IN_A_WORD.sub(lambda match: quote(match[0], safe=""), field)
-    if _LITTER.search(name) or name.endswith((".gz", ".")):
+    if is_litter(name) or name.endswith((".gz", ".")):
         return "".join(f"%{byte:02X}" for byte in field.encode())
     return name
 
 
 def by_name(paths: list[Path]) -> dict[str, Path]:
-    """The first file of each name, without backups and the litter of editors and systems."""
+    """The first file of each name, but for litter."""
     found: dict[str, Path] = {}
     for path in paths:
         name = path.name.removesuffix(".gz")
-        if not _LITTER.search(name):
+        if not is_litter(name):
             found.setdefault(unquote(name), path)
     return found
 

@@ -42,6 +42,11 @@ class Patch:
         """Whether fields have a boundary condition here, rather than a geometric constraint."""
         return not _CONSTRAINT.fullmatch(self.kind)
 
+    @property
+    def between_ranks(self) -> bool:
+        """Whether the cells on the other side belong to another rank."""
+        return self.kind.startswith("processor")
+
 
 @dataclass(frozen=True, eq=False)
 class PolyMesh:

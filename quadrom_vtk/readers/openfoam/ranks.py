@@ -17,11 +17,15 @@ from quadrom_vtk.readers.openfoam.polymesh import Patch, PolyMesh
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """What a rank's field files refer to: its cells and points in the whole mesh, its patches."""
+    """What a rank's field files refer to: its cells and points in the whole mesh, its patches.
+
+    `beside` has a cell for each of its faces: the one on the other rank, or else the owner.
+    """
 
     cells: IntArray
     points: IntArray
     patches: tuple[Patch, ...]
+    beside: IntArray
 
 
 def join(
@@ -56,7 +60,12 @@ def join(
     )
     own_cells = np.split(cells, np.cumsum([mesh.cell_count for mesh in meshes]))
     own_points = np.split(points, np.cumsum([len(mesh.points) for mesh in meshes]))
-    return whole, [Piece(own_cells[i], own_points[i], m.patches) for i, m in enumerate(meshes)]
+    owner[near], owner[far] = owner[far], owner[near]
+    beside = np.split(owner, face_starts[1:])
+    return whole, [
+        Piece(own_cells[rank], own_points[rank], mesh.patches, beside[rank])
+        for rank, mesh in enumerate(meshes)
+    ]
 
 
 def _starts(counts: list[int]) -> list[int]:

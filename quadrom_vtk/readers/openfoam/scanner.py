@@ -36,6 +36,13 @@ _END_OF_BINARY = re.compile(rb"\)\s*(?:;|//|\Z|\d+\s*\()")
 _NO_BRACKETS = bytes.maketrans(b"()", b"  ")
 
 
+def header_text(encoding: str, kind: str, name: str, arch: str = "") -> bytes:
+    """The header of a file that OpenFOAM or VTK is to read."""
+    lines = ["version 2.0", f"format {encoding}", f"class {kind}", f'object "{name}"']
+    lines += [f'arch "{arch}"'] if arch else []
+    return ("FoamFile\n{\n" + "".join(f"    {line};\n" for line in lines) + "}\n").encode()
+
+
 class Quoted(str):
     """A string or a block of code: never punctuation, a number or a macro."""
 

@@ -1,0 +1,175 @@
+"""A predicted field as the initial condition of an OpenFOAM case."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError, choices, warn
+from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers.openfoam.case import region_folder
+from quadrom_vtk.readers.openfoam.dictionary import Parser
+from quadrom_vtk.readers.openfoam.domain import Domain, load_domain
+from quadrom_vtk.readers.openfoam.entry import start_time
+from quadrom_vtk.readers.openfoam.fields import SYMMETRIC_ORDER, field_kind
+from quadrom_vtk.readers.openfoam.layout import TIME, Store, case_folder, collated_ranks, stores
+from quadrom_vtk.readers.openfoam.names import by_name, file_name
+from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Scanner
+from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
+from quadrom_vtk.writers.openfoam_centres import cell_centres
+from quadrom_vtk.writers.openfoam_folders import FieldFile, save
+from quadrom_vtk.writers.openfoam_text import blank_field, collated, with_values
+
+Evaluate = Callable[[FloatArray], FloatArray]
+
+
+def write_field(
+    case: PathLike,
+    name: str,
+    evaluate: Evaluate,
+    *,
+    time: str | None = None,
+    region: str | None = None,
+) -> list[Path]:
+    """Set the field to `evaluate(points)` at the cell centres, and return the files written.
+
+    The time defaults to the one that the solver starts from. The field keeps its dimensions and
+    boundary conditions, and its earlier file is kept as NAME.bak. Ranks are written too.
+    """
+    folder = case_folder(case)
+    everywhere = stores(folder)
+    subfolder = region_folder(folder, everywhere, region)
+    found = [store for store in everywhere if store.times]
+    if not found:
+        raise QuadROMError(
+            f"{case}: is not an OpenFOAM case with a time folder. Give a case that is ready to "
+            "run; if it has 0.orig, copy that to 0."
+        )
+    moment = _moment(folder, sorted({t for store in found for t in store.times}), time)
+    found = [store for store in found if store.has_mesh(subfolder)] or found
+    found = [store for store in found if moment in store.times] or found
+    targets = [_Target(folder, store, subfolder, moment, name) for store in found]
+    files = [file for target in targets for file in target.files(evaluate)]
+    save(files)
+    targets[0].warn_of_surprises(files[0].path)
+    return [file.path for file in files]
+
+
+def _moment(case: Path, times: list[float], time: str | None) -> float:
+    if time is None:
+        return start_time(case, times)
+    if time == "last":
+        return times[-1]
+    if not TIME.fullmatch(time):
+        raise QuadROMError(f"{time!r} cannot name a time folder. Give a number, or 'last'.")
+    return float(time)
+
+
+@dataclass(frozen=True)
+class _Target:
+    """The field at one time in one copy of the case: the whole, or a decomposition."""
+
+    case: Path
+    store: Store
+    region: str
+    time: float
+    name: str
+
+    @property
+    def _nearest(self) -> list[Path]:
+        """The fields' folders: the time's own, then back in time, then forward."""
+        times = sorted(self.store.times, key=lambda t: (t > self.time, abs(t - self.time)))
+        return [self.store.folder(time, self.region) for time in times]
+
+    @cached_property
+    def _template(self) -> list[Path]:
+        """The files whose dimensions and boundary conditions are kept; none for a new field."""
+        for folder in self._nearest:
+            known = by_name(self.store.files_in(folder)).get(self.name)
+            name = known.name.removesuffix(".gz") if known else f"{file_name(self.name)}.orig"
+            if paths := self.store.find(folder / name):
+                return paths
+        return []
+
+    def _roots(self, time: str) -> tuple[Path, ...]:
+        """The folders that the ranks are spread over, in the way that the template's are."""
+        ways = self.store.choices
+        if self._template:
+            return next(roots for roots in ways if roots[0] in self._template[0].parents)
+        return next((roots for roots in ways if (roots[0] / time).is_dir()), ways[0])
+
+    def files(self, evaluate: Evaluate) -> list[FieldFile]:
+        """What to write. Nothing is touched yet."""
+        domain, template = load_domain(self.store, self.region, self.time), self._template
+        parts = self.store.open(template, domain.allowance) if template else []
+        values = self._values(domain, evaluate, parts[0][1] if parts else None)
+        source = self._nearest[0].parts[0]
+        time = source if self.time in self.store.times else f"{self.time:.12g}"
+        name = template[0].name.replace(".orig", "") if template else file_name(self.name)
+        files = []
+        pieces, scanners = iter(domain.pieces), (scanner for _, scanner in parts)
+        for index, root in enumerate(self._roots(source)):
+            # Includes must be found from the folder that the new file is in, or is a copy of.
+            place, blocks = root / source / self.region / name, []
+            ranks = collated_ranks(root) if self.store.ranks else None
+            for piece in islice(pieces, ranks or 1):
+                scanner = next(scanners, None) or blank_field(name, values.shape[1], piece)
+                entries = Parser(self.case, domain.allowance).parse(scanner, place)
+                blocks.append(with_values(scanner, entries, values, piece))
+            content = blocks[0]
+            if ranks:
+                original = read_bytes(template[index], domain.allowance) if template else None
+                content = collated(name, blocks, original)
+            files.append(FieldFile(root / time, root / source, Path(self.region, name), content))
+        return files
+
+    def _values(self, domain: Domain, evaluate: Evaluate, old: Scanner | None) -> FloatArray:
+        """The model's values on the whole mesh, with OpenFOAM's components: (n, C)."""
+        place, kind, _ = field_kind(old) if old else ("vol", None, False)
+        points = cell_centres(domain.faces) if place == "vol" else domain.faces.points
+        values = np.asarray(evaluate(points), np.float64).reshape(len(points), -1)
+        if (outside := ~np.isfinite(values).all(axis=1)).any():
+            first = ", ".join(f"{x:.6g}" for x in points[outside][0])
+            raise QuadROMError(
+                f"{self.case}: {outside.sum()} of its {len(points)} "
+                f"{'cells' if place == 'vol' else 'points'} lie outside the model's domain, such "
+                f"as the one at ({first}). Nothing was written. Check that the case has the "
+                "model's geometry and units."
+            )
+        width = values.shape[1]
+        if width in (2, 4):
+            values = _in_three_dimensions(values)
+        if values.shape[1] not in ([COMPONENTS[kind]] if kind else COMPONENTS.values()):
+            wanted = f"the case's is a {kind}" if kind else "no OpenFOAM field has"
+            raise QuadROMError(
+                f"{self.case}: the model's {self.name!r} has {width} component(s), but {wanted}. "
+                "Use a model of the field itself, with all its components."
+            )
+        return values[:, np.argsort(SYMMETRIC_ORDER)] if width == 6 else values
+
+    def warn_of_surprises(self, written: Path) -> None:
+        """Say so if the solver will not simply start from the new field."""
+        if not self._template:
+            others = by_name(self.store.files_in(self._nearest[0]))
+            warn(
+                f"{written}: is a new field, with no dimensions and zeroGradient boundaries. "
+                + choices(self.name, [name for name in others if name != self.name])
+            )
+        if self.name == "U" and (flux := find_file(written.with_name("phi"))):
+            warn(
+                f"{flux}: is the flux of the earlier U, and the solver's first step will use it. "
+                "Remove it to have it worked out from the new U."
+            )
+
+
+def _in_three_dimensions(values: FloatArray) -> FloatArray:
+    """Plane vectors and tensors, with zeros for z."""
+    shape = (2,) * (values.shape[1] // 2)
+    padding = [(0, 0)] + [(0, 1)] * len(shape)
+    return np.pad(values.reshape(-1, *shape), padding).reshape(len(values), -1)
