@@ -32,7 +32,7 @@ class Compressed:
     coordinates: FloatArray
 
     def recipes(self, directions: FloatArray) -> FloatArray:
-        """The combinations (K, M) of the snapshots that have the coordinates `directions` (K, m)."""
+        """The snapshots' combinations (K, M) that have the coordinates `directions` (K, m)."""
         return directions @ (self.coordinates / (self.coordinates**2).sum(axis=0)).T
 
     def lift(self, directions: FloatArray, vertices: IntArray | None = None) -> FloatArray:

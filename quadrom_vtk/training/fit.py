@@ -75,7 +75,8 @@ class Fit:
         snapshots = self.base.data.snapshots
         shared = (function, self.base.data.recipes(self.directions), self.network, rows, weights)
         return snapshots.map(
-            _misfit, lambda block: (*shared, snapshots.points[block], snapshots.scale(block), *extra)
+            _misfit,
+            lambda block: (*shared, snapshots.points[block], snapshots.scale(block), *extra),
         )
 
 

@@ -55,7 +55,7 @@ class Rbf:
         kernel = KERNELS[self.kernel]
         radial = kernel.function(distances(inputs / self.widths, inputs / self.widths))
         radial[np.diag_indices(len(inputs))] += self.nugget * max(np.abs(radial).max(), 1)
-        # Only the polynomials that the runs can tell apart: few runs, or runs on a line, have fewer.
+        # Only the polynomials that the runs can tell apart: fewer, for few runs or runs on a line.
         basis, spreads, tail = svd(monomials(inputs, kernel.degree))
         kept = spreads > FLAT * spreads[0]
         basis, tail = basis[:, kept], tail[kept].T / spreads[kept]

@@ -29,5 +29,7 @@ def fit_quad_ls(base: Reduction, order: int, ridge: float | str | None) -> Fit:
         "quad-ls",
         Correction(order, base.unit, np.eye(len(shapes))),
         shapes,
-        shapes_left_out=lambda: (found or regression()).left_out @ np.linalg.pinv(shapes) * base.unit,
+        shapes_left_out=lambda: (
+            (found or regression()).left_out @ np.linalg.pinv(shapes) * base.unit
+        ),
     )

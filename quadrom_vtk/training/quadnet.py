@@ -74,7 +74,7 @@ def _terms(base: Reduction, order: int) -> tuple[FloatArray, FloatArray]:
 def _fixed_operator(
     base: Reduction, residuals: FloatArray, order: int
 ) -> tuple[Correction, FloatArray, FloatArray]:
-    """The operator that is best for the paper's loss, as the shapes that the networks must learn."""
+    """The operator that is best for the paper's loss, as shapes for the networks to learn."""
     terms, unseen = _terms(base, order)
     weights = paper_weights(residuals)
     fit = ridge_regression(terms, unseen, residuals, weights, base.groups)

@@ -104,7 +104,9 @@ def reduce(data: Compressed, runs: Runs, rows: IntArray, settings: Settings) -> 
     if settings.chooses_rank:
         rank = best_pod(options, settings.max_rank)[1]
     elif settings.energy is not None:
-        rank = min(rank_for_energy(pod.singular_values, settings.energy), settings.max_rank or 2**62)
+        rank = min(
+            rank_for_energy(pod.singular_values, settings.energy), settings.max_rank or 2**62
+        )
     else:
         rank = min(settings.rank or DEFAULT_RANK, len(pod.singular_values))
     choice = min(options, key=lambda option: option.interpolation_error(rank))

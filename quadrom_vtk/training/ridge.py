@@ -50,7 +50,9 @@ def ridge_regression(
             across = left[rows].swapaxes(1, 2)
             slack = np.eye(rows.shape[1]) - (left[rows] * (singular * gains)) @ across
             slack += 1e-15 * np.eye(rows.shape[1])
-            predictions[rows] -= (unseen[rows] * gains) @ across @ np.linalg.solve(slack, misfit[rows])
+            predictions[rows] -= (
+                (unseen[rows] * gains) @ across @ np.linalg.solve(slack, misfit[rows])
+            )
         error = np.linalg.norm(predictions - wanted, axis=1).mean()
         if best is None or error < least:
             best, least = Regression((right.T * gains) @ projected, predictions / scale), error

@@ -61,7 +61,9 @@ def candidates(runs: Runs, coefficients: FloatArray, settings: Settings) -> list
         inputs = few.inputs(runs.space(log))
         for regressor, rbf in _regressors(inputs, targets, settings, wide):
             misfit = ((rbf.left_out(inputs, targets, groups) - targets) / norms) ** 2
-            yield Candidate(regressor, rbf, log, np.nan_to_num(misfit, nan=1e30), (targets / norms) ** 2)
+            yield Candidate(
+                regressor, rbf, log, np.nan_to_num(misfit, nan=1e30), (targets / norms) ** 2
+            )
 
     def error(log: tuple[str, ...]) -> float:
         return min(candidate.interpolation_error(None) for candidate in scored(log, False))

@@ -63,7 +63,9 @@ class Snapshots:
             return slice(*np.searchsorted(vertices, [block.start, block.stop]))
 
         def extras(block: slice) -> tuple[Any, ...]:
-            return recipes, slice(None) if vertices is None else vertices[within(block)] - block.start
+            return recipes, slice(None) if vertices is None else vertices[
+                within(block)
+            ] - block.start
 
         for block, values in self.map(combined, extras):
             fields[:, within(block)] = values

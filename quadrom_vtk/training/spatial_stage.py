@@ -53,7 +53,9 @@ class SpatialStage:
         limits = np.cumsum(chances)[:-1]
         with training():
             for _ in range(steps):
-                batch = slice(None) if whole else np.searchsorted(limits, self._random.random(_BATCH))
+                batch = (
+                    slice(None) if whole else np.searchsorted(limits, self._random.random(_BATCH))
+                )
                 features = self._features(inputs[:, batch]) * scales[batch]
                 with torch.no_grad():
                     wanted = targets[batch] * scales[batch]

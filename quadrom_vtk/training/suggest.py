@@ -43,9 +43,7 @@ def suggest(
         raise QuadROMError(f"count is {count!r}. Give a whole number from 1 up.")
     if ranges and candidates is not None:
         raise QuadROMError("Give ranges or candidates, not both.")
-    model = source
-    if not isinstance(model, Model):
-        model = train(model, field, method="pod", max_rank=len(model), validate=False)
+    model = source if isinstance(source, Model) else guide(source, field)
     estimate = model.field(field).estimate
     free = run_parameters(model)
     if not free:
@@ -62,6 +60,11 @@ def suggest(
         chosen.append(int(need.argmax()))
         known = np.vstack([known, *(inputs[chosen[-1]] for inputs in places)])
     return [{p.name: float(v) for p, v in zip(free, values[i], strict=True)} for i in chosen]
+
+
+def guide(study: Study, field: str | None) -> Model:
+    """A quick model whose errors come from the spacing of the runs, not from missing modes."""
+    return train(study, field, method="pod", max_rank=len(study), validate=False)
 
 
 def run_parameters(model: Model) -> list[Parameter]:

@@ -109,7 +109,9 @@ def _fields(study: Study, field: str | Sequence[str] | None, magnitude: bool) ->
     """Each field to model, and whether as a magnitude."""
     names = study.field_names if field is None else _names(field)
     if not names or (field is None and len(names) > 1):
-        raise QuadROMError(f"Name the field to model. The study has: {', '.join(study.field_names)}.")
+        raise QuadROMError(
+            f"Name the field to model. The study has: {', '.join(study.field_names)}."
+        )
     vectors = {name: study.components(name) > 1 for name in names}
     if magnitude and not any(vectors.values()):
         raise QuadROMError(f"{names[0]!r} is a scalar and has no magnitude. Leave that option out.")

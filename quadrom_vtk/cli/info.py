@@ -1,0 +1,86 @@
+"""``quadrom info``: what a case, a study or a model holds."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from quadrom_vtk.cli.options import add_json_argument, print_json
+from quadrom_vtk.cli.sources import SOURCE_HELP, add_source_arguments, study_from
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", help=f"a model, {SOURCE_HELP}")
+    add_json_argument(parser)
+    add_source_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.rom.file import is_model_file, load
+
+    if is_model_file(arguments.source):
+        model = load(arguments.source)
+        facts, text = model.describe(), model.summary()
+    else:
+        facts = _facts(arguments)
+        text = "\n".join(_lines(facts))
+    if arguments.json:
+        print_json(facts)
+    else:
+        print(text)
+
+
+def _facts(arguments: argparse.Namespace) -> dict[str, Any]:
+    from quadrom_vtk.readers.describe import describe_case
+    from quadrom_vtk.readers.run_list import source_kind
+    from quadrom_vtk.study_file import describe_study
+
+    if source_kind(arguments.source) == "case":
+        return describe_case(arguments.source, time=arguments.time, region=arguments.region)
+    return describe_study(study_from(arguments, arguments.source, None))
+
+
+def _lines(facts: dict[str, Any]) -> Iterator[str]:
+    if "by_region" in facts:
+        yield f"Regions: {', '.join(facts['regions'])}. Choose one with --region."
+        for region in facts["by_region"].values():
+            yield from ("", *_lines(region))
+        return
+    size = f"{facts['vertices']:,} vertices and {facts['cells']:,} cells"
+    if facts["kind"] == "study":
+        yield f"Study of {facts['snapshots']} snapshots from {facts['runs']} runs, on {size}"
+    else:
+        yield f"Case with {size}"
+    if facts["region"]:
+        yield f"Region: {facts['region']}"
+    yield "Bounds: x {}, y {}, z {}".format(*map(_span, facts["bounds"]))
+    if times := [f"{time:.10g}" for time in facts["times"] if time is not None]:
+        shown = times if len(times) <= 12 else [*times[:6], "...", *times[-3:]]
+        yield f"Times ({len(times)}): {', '.join(shown)}"
+    for name, parameter in facts.get("parameters", {}).items():
+        yield f"Parameter {name}: {_span(parameter['range'])}"
+    yield "Fields:" if facts.get("time") is None else f"Fields at time {facts['time']:.10g}:"
+    for name, field in facts["fields"].items():
+        yield f"  {name}: {_field(field, facts['vertices'])}"
+    for name, cause in facts.get("skipped", {}).items():
+        yield f"Skipped {name}: {cause}"
+
+
+def _field(field: dict[str, Any], vertices: int) -> str:
+    components = field["components"]
+    words = [f"{components} components, magnitude " * (components > 1) + _span(field["range"])]
+    if field.get("not_finite"):
+        words.append(f"{field['not_finite']:,} values are not finite")
+    if field.get("vertices", vertices) != vertices:
+        words.append(f"on another mesh, of {field['vertices']:,} vertices")
+    return "; ".join(words)
+
+
+def _span(ends: Sequence[float] | None) -> str:
+    """With as many digits as tell the ends apart."""
+    if ends is None:
+        return "no finite value"
+    low, high = ends
+    digits = next((n for n in range(4, 16) if f"{low:.{n}g}" != f"{high:.{n}g}"), 4) + 2
+    return f"{low:.{digits}g} to {high:.{digits}g}"

@@ -1,0 +1,82 @@
+"""Flags that several of the model's commands share."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from quadrom_vtk.cli.sources import study_from
+from quadrom_vtk.errors import QuadROMError
+
+if TYPE_CHECKING:
+    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.study import Study
+
+
+def add_json_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON, for a program to read")
+
+
+def print_json(facts: Any) -> None:
+    print(json.dumps(facts, indent=2))
+
+
+def add_runs_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--runs",
+        type=_span,
+        metavar="START:STOP",
+        help="use only these runs, counted from 0: :100 is the first hundred, 100: the rest",
+    )
+
+
+def chosen_runs(arguments: argparse.Namespace, fields: Sequence[str] | None) -> Study:
+    """The study of `arguments.source`, cut down to --runs."""
+    import numpy as np
+
+    study = study_from(arguments, arguments.source, fields)
+    if arguments.runs is None:
+        return study
+    runs, span = list(dict.fromkeys(study.runs.tolist())), arguments.runs
+    if not runs[span] or any(abs(end or 0) > len(runs) for end in (span.start, span.stop)):
+        raise QuadROMError(
+            f"{arguments.source}: has {len(runs)} runs, and --runs asks for others or for none. "
+            f"Give a span within 0:{len(runs)}."
+        )
+    return study[np.isin(study.runs, runs[span])]
+
+
+def runs_for(model: Model, arguments: argparse.Namespace, fields: Sequence[str]) -> Study:
+    """The runs to judge a model's `fields` on: at all times, if time is one of its parameters."""
+    arguments.time = arguments.time or ("all" if model.time_parameter else "last")
+    return chosen_runs(arguments, [model.field(name).source for name in fields])
+
+
+def assignments(words: Sequence[str], flag: str, example: str) -> dict[str, str]:
+    """The text of each NAME=VALUE, by name. A name may itself hold "="."""
+    found: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.rpartition("=")
+        if not (name and equals):
+            raise QuadROMError(f"{flag} {word}: has no name. Write it as {flag} {example}.")
+        if name in found:
+            raise QuadROMError(f"{flag} gives {name} twice. Give it once.")
+        found[name] = value
+    return found
+
+
+def number(name: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise QuadROMError(f"{name}: {text!r} is not a number. Write it as 0.8 or 1e-3.") from None
+
+
+def _span(text: str) -> slice:
+    try:
+        start, stop = (int(end) if end.strip() else None for end in text.split(":"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a span such as 0:100") from None
+    return slice(start, stop)

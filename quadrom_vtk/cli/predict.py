@@ -1,0 +1,66 @@
+"""``quadrom predict``: a model and parameter values -> fields on a mesh."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from quadrom_vtk.cli.options import assignments, number
+from quadrom_vtk.cli.sources import add_field_argument
+from quadrom_vtk.errors import QuadROMError
+
+_EXTRAS = ("error", "pod", "correction", "modes", "operator")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", type=Path, help="a .qrom file")
+    add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="a parameter")
+    add("--table", type=Path, help="a table with a column for each parameter that is not --set")
+    add_field_argument(parser)
+    where = parser.add_mutually_exclusive_group(required=True).add_argument
+    where("-o", "--output", type=Path, help="a .vtu or .vtk file, or a .pvd series")
+    where("--foam-case", type=Path, metavar="CASE", help="write into this OpenFOAM case instead")
+    add("--foam-time", metavar="TIME", help="the case's time folder to write")
+    add("--mesh", type=Path, help="a mesh file or a case (default: the training mesh)")
+    add("--region", help="the region of an OpenFOAM case that has several")
+    add("--refine", type=int, default=0, metavar="LEVELS", help="halve every edge so many times")
+    add("--cells", action="store_true", help="evaluate at the cell centres")
+    add("--linear", action="store_true", help="carry the modes linearly, not to second order")
+    add(
+        "--outside",
+        choices=("nan", "nearest"),
+        default="nan",
+        help="what points outside the training domain get (default: nan)",
+    )
+    add("--add", action="extend", nargs="+", default=[], choices=_EXTRAS, help="more arrays")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.jobs.predict import Prediction, parameter_sets, target_mesh
+    from quadrom_vtk.rom.file import load
+
+    _check_flags(arguments)
+    model = load(arguments.model)
+    given = assignments(arguments.set, "--set", f"{model.parameters[0].name}=1.5")
+    sets = parameter_sets(model, {n: number(n, text) for n, text in given.items()}, arguments.table)
+    fields = arguments.field or model.field_names
+    prediction = Prediction(model, sets, fields, 1 if arguments.linear else 2, arguments.outside)
+    if arguments.foam_case:
+        written = prediction.into_case(arguments.foam_case, arguments.foam_time, arguments.region)
+        print(f"Wrote {', '.join(map(str, written))}")
+    else:
+        mesh, inputs = target_mesh(model, arguments.mesh, arguments.region, arguments.refine)
+        inputs += [arguments.model, arguments.table]
+        prediction.onto(mesh, arguments.output, inputs, arguments.cells, arguments.add)
+        print(f"Wrote {arguments.output}: {len(prediction)} × {mesh.GetNumberOfPoints():,} points")
+    print("\n".join(prediction.error_lines()))
+
+
+def _check_flags(arguments: argparse.Namespace) -> None:
+    if arguments.foam_case:
+        for flag in ("mesh", "refine", "cells", "add"):
+            if getattr(arguments, flag):
+                raise QuadROMError(f"--{flag} has no effect with --foam-case. Leave it out.")
+    elif arguments.foam_time is not None:
+        raise QuadROMError("--foam-time names a folder of --foam-case. Give that too.")

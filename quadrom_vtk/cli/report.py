@@ -1,0 +1,30 @@
+"""``quadrom report``: one HTML page on how far to trust a model."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from quadrom_vtk.cli.options import add_runs_argument, runs_for
+from quadrom_vtk.cli.sources import SOURCE_HELP, add_source_arguments, inputs_of
+from quadrom_vtk.files import check_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", type=Path, help="a .qrom file")
+    add("source", nargs="?", help=f"the runs to judge it on: {SOURCE_HELP}")
+    add("-o", "--output", type=Path, help="the page to write (default: MODEL.html)")
+    add_runs_argument(parser)
+    add_source_arguments(parser, time=None)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.rom.file import load
+    from quadrom_vtk.views.report import report
+
+    model, source = load(arguments.model), arguments.source
+    output = arguments.output or arguments.model.with_suffix(".html")
+    check_output(output, [arguments.model, *(inputs_of(arguments, source) if source else ())])
+    report(model, runs_for(model, arguments, model.field_names) if source else None, output)
+    print(f"Wrote {output}")

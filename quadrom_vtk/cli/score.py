@@ -1,0 +1,34 @@
+"""``quadrom score``: a model's error on runs."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from quadrom_vtk.cli.options import add_json_argument, add_runs_argument, print_json, runs_for
+from quadrom_vtk.cli.sources import SOURCE_HELP, add_field_argument, add_source_arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", type=Path, help="a .qrom file")
+    parser.add_argument("source", help=SOURCE_HELP)
+    add_field_argument(parser)
+    add_runs_argument(parser)
+    add_json_argument(parser)
+    add_source_arguments(parser, time=None)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.rom.file import load
+    from quadrom_vtk.rom.scorecard import Scorecard, statistics
+
+    model = load(arguments.model)
+    names = arguments.field or model.field_names
+    study = runs_for(model, arguments, names)
+    cards = {name: Scorecard.of(model, study, name) for name in names}
+    if arguments.json:
+        overall = statistics([card.errors for card in cards.values()])
+        fields = {name: card.describe() for name, card in cards.items()}
+        print_json({**overall, "runs": list(study.names), "fields": fields})
+    else:
+        print("\n".join(line for card in cards.values() for line in card.lines(study.names)))

@@ -1,0 +1,69 @@
+"""``quadrom suggest``: the next parameter values to simulate."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from quadrom_vtk.cli.options import (
+    add_json_argument,
+    add_runs_argument,
+    assignments,
+    chosen_runs,
+    number,
+    print_json,
+)
+from quadrom_vtk.cli.sources import SOURCE_HELP, add_source_arguments, inputs_of
+from quadrom_vtk.files import check_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", help=f"a model, {SOURCE_HELP}")
+    add("--field", metavar="NAME", help="the field to improve, where there are several")
+    add("-n", "--count", type=int, default=1, help="how many runs to name (default: 1)")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where(
+        "--range",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=LOW:HIGH",
+        help="where to look (default: the range of the runs so far)",
+    )
+    where("--candidates", type=Path, metavar="TABLE", help="choose among this table's rows")
+    add("-o", "--output", type=Path, help="write the table to this file too")
+    add_runs_argument(parser)
+    add_json_argument(parser)
+    add_source_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.readers.table import read_parameters
+    from quadrom_vtk.rom.file import is_model_file, load
+    from quadrom_vtk.training.suggest import guide, run_parameters, suggest
+    from quadrom_vtk.writers.table import format_table, write_table
+
+    source, field, table = arguments.source, arguments.field, arguments.candidates
+    from_model = is_model_file(source)
+    if arguments.output:
+        inputs = [source] if from_model else inputs_of(arguments, source)
+        check_output(arguments.output, [table, *inputs])
+    spans = assignments(arguments.range, "--range", "Re=100:500")
+    ranges = {name: _ends(name, text) for name, text in spans.items()}
+    model = load(source) if from_model else guide(chosen_runs(arguments, field and [field]), field)
+    names = [parameter.name for parameter in run_parameters(model)]
+    candidates = table and read_parameters(table, names)
+    runs = suggest(model, field, count=arguments.count, ranges=ranges, candidates=candidates)
+    columns = {name: [values[name] for values in runs] for name in names}
+    if arguments.output:
+        write_table(arguments.output, columns)
+    if arguments.json:
+        print_json(runs)
+    else:
+        print(format_table(columns), end="")
+
+
+def _ends(name: str, text: str) -> tuple[float, float]:
+    low, _, high = text.partition(":")
+    return number(f"The low end of {name}", low), number(f"The high end of {name}", high)

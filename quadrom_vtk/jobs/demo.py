@@ -1,0 +1,66 @@
+"""The demo: flow over a backward-facing step, from FEniCS output to a picture."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.files import replacing
+from quadrom_vtk.jobs.predict import Prediction, target_mesh
+from quadrom_vtk.readers.runs import read_study
+from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.validation import LABELS, Score, score_table
+from quadrom_vtk.study import Study
+from quadrom_vtk.training.train import train
+from quadrom_vtk.views.charts import png
+from quadrom_vtk.views.picture import comparison
+
+RUNS = Path(__file__).resolve().parent.parent / "demo_data" / "runs.csv"
+_TRAINING_RUNS = 80
+_LEVELS = 2
+
+
+def demo(folder: Path) -> Iterator[str]:
+    """Do the work, yielding what to tell the user as it goes."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise QuadROMError(
+            f"{folder}: cannot be made ({error.strerror}). Choose another."
+        ) from None
+    study = read_study(RUNS, output=folder / "study.h5")
+    seen, unseen = study[:_TRAINING_RUNS], study[_TRAINING_RUNS:]
+    yield (
+        f"Read {len(study)} FEniCS runs of a backward-facing step. "
+        f"Training on {len(seen)}, testing on {len(unseen)}."
+    )
+    models = {
+        label: train(seen, method=method, magnitude=True, validate=method == "quadnet-mu")
+        for method, label in LABELS.items()
+    }
+    best = train(seen, method="pod", max_rank=len(seen), magnitude=True, validate=False)
+    models["POD-RBF at its best rank"] = best
+    yield "Relative error of the speed on the test runs:"
+    yield from score_table(tuple(_score(label, model, unseen) for label, model in models.items()))
+
+    model = models[LABELS["quadnet-mu"]]
+    paths = [folder / name for name in ("step.qrom", "step.vtu", "step.png")]
+    model.save(paths[0])
+    run = unseen[int(np.argmax(unseen.parameters[model.parameters[0].name]))]
+    mesh, _ = target_mesh(model, None, None, _LEVELS)
+    prediction = Prediction(model, run.parameters, model.field_names, 2, "nan")
+    prediction.onto(mesh, paths[1], [], False, ["error"])
+    with replacing(paths[2]) as temporary:
+        temporary.write_bytes(png(comparison(model, run)))
+    yield f"Wrote {paths[0]}: the QuadNet-mu model"
+    yield f"Wrote {paths[1]}: a test run's prediction on {mesh.GetNumberOfPoints():,} points"
+    yield f"Wrote {paths[2]}: that run's truth, prediction and error"
+    yield f"For a live slider: quadrom paraview {paths[0]}, or quadrom view {paths[0]}"
+
+
+def _score(label: str, model: Model, runs: Study) -> Score:
+    errors, part = model.errors(runs), model.field()
+    return Score(label, part.rank, float(errors.mean()), float(np.median(errors)), part.size)

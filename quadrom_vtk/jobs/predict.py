@@ -1,0 +1,128 @@
+"""Predictions written to VTK files, a step at a time, or into an OpenFOAM case."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError, QuadROMWarning, warn
+from quadrom_vtk.filters.predictor import VALID, Predictor
+from quadrom_vtk.grid import to_vtk
+from quadrom_vtk.readers.case import open_case
+from quadrom_vtk.readers.table import read_parameters
+from quadrom_vtk.rom.model import Model
+from quadrom_vtk.transfer.refine import refine
+from quadrom_vtk.writers.steps import attach, write_steps
+
+
+def parameter_sets(
+    model: Model, given: Mapping[str, float], table: Path | None
+) -> dict[str, FloatArray]:
+    """(sets,) values by name: the `given` ones, and the table's columns for the others."""
+    columns: dict[str, Any] = dict(given)
+    if table is not None:
+        names = [p.name for p in model.parameters if p.name not in given]
+        if not names:
+            raise QuadROMError(f"{table}: is unused, as every parameter is set. Leave one out.")
+        columns |= zip(names, read_parameters(table, names).T, strict=True)
+    model.space.inputs(columns)
+    return dict(
+        zip(columns, np.broadcast_arrays(*map(np.atleast_1d, columns.values())), strict=True)
+    )
+
+
+def target_mesh(
+    model: Model, path: Path | None, region: str | None, levels: int
+) -> tuple[Any, list[Path]]:
+    """The refined mesh of a file or a case, or else the model's own, and the files behind it."""
+    mesh, files = model.geometry, []
+    if path is not None:
+        source = open_case(path, region)
+        mesh, files = source.read((source.times() or [None])[-1], []).mesh, [path, *source.files()]
+    grid = to_vtk(mesh)
+    return refine(grid, levels) if levels else grid, files
+
+
+class Prediction:
+    """Some of a model's fields at some sets of parameters."""
+
+    def __init__(
+        self,
+        model: Model,
+        sets: dict[str, FloatArray],
+        fields: Sequence[str],
+        order: int,
+        outside: str,
+    ) -> None:
+        self._model, self._sets, self._order, self._outside = model, sets, order, outside
+        self._fields = [model.field(name).name for name in fields]
+
+    def __len__(self) -> int:
+        return len(next(iter(self._sets.values())))
+
+    def onto(
+        self, mesh: Any, output: Path, inputs: Sequence[Path], cells: bool, extras: Sequence[str]
+    ) -> None:
+        """Write a file, or a series whose time is the row's number or the model's own time."""
+        times = self._sets.get(self._model.time_parameter or "")
+        if times is None or not (np.diff(times) > 0).all():
+            times = np.arange(len(self), dtype=np.float64)
+        association = "cells" if cells else "points"
+        predictor = Predictor(self._model, association, self._order, self._outside)
+
+        def steps() -> Iterator[tuple[float, Any]]:
+            for row, time in enumerate(times):
+                values = {name: column[row] for name, column in self._sets.items()}
+                with warnings.catch_warnings():
+                    # `parameter_sets` has given the warnings, once for all the rows.
+                    warnings.simplefilter("ignore", QuadROMWarning)
+                    result = predictor.apply(mesh, values, self._fields, extras, True)
+                if not row:
+                    self._check_inside(result.GetCellData() if cells else result.GetPointData())
+                attach(result.GetFieldData(), {n: np.array([v]) for n, v in values.items()})
+                yield time, result
+
+        write_steps(steps(), len(self), output, inputs)
+
+    def into_case(self, case: Path, time: str | None, region: str | None) -> list[Path]:
+        """Write the fields into a time folder, and return the files."""
+        from quadrom_vtk.writers.openfoam import write_field
+
+        if len(self) > 1:
+            raise QuadROMError(f"{case}: a time folder takes one set of parameters. Use --set.")
+        values = {name: column[0] for name, column in self._sets.items()}
+
+        def evaluate(name: str, points: FloatArray) -> FloatArray:
+            on_points = self._model.on(points, order=self._order, outside=self._outside)
+            return on_points.predict(values, name)
+
+        return [
+            path
+            for name in self._fields
+            for path in write_field(case, name, partial(evaluate, name), time=time, region=region)
+        ]
+
+    def error_lines(self) -> list[str]:
+        """The estimated error of each field, in words."""
+        lines = []
+        for name in self._fields:
+            bounds = self._model.error_bound(self._sets, name)
+            span = " to ".join(dict.fromkeys(f"{b:.1e}" for b in (bounds.min(), bounds.max())))
+            lines.append(f"{name}: relative error under {span}, nine times in ten")
+        return lines
+
+    def _check_inside(self, arrays: Any) -> None:
+        valid = np.asarray(arrays.GetArray(VALID))
+        if self._outside == "nan" and not valid.any():
+            raise QuadROMError(
+                "No point of the mesh lies in the model's domain. Check its units and origin."
+            )
+        if outside := int((valid == 0).sum()):
+            given = "NaN" if self._outside == "nan" else "the nearest value"
+            warn(f"{outside:,} of {len(valid):,} points lie outside the model's domain: {given}.")

@@ -1,0 +1,69 @@
+"""Charts of a model's accuracy. They need no display."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.rom.field import FieldModel
+from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.parameters import Parameter
+from quadrom_vtk.rom.scorecard import Scorecard
+
+_SIZE = (6.4, 3.2)
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def singular_values(part: FieldModel) -> Figure:
+    figure = Figure(_SIZE, layout="constrained")
+    axes = figure.subplots()
+    shares = part.singular_values / part.singular_values[0]
+    modes = np.arange(1, len(shares) + 1)
+    axes.semilogy(modes[: part.rank], shares[: part.rank], "o", ms=4, label="kept")
+    axes.semilogy(modes[part.rank :], shares[part.rank :], ".", color="0.5", label="left out")
+    axes.set(xlabel="mode", ylabel="singular value / the first")
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.legend()
+    axes.grid(alpha=0.3)
+    return figure
+
+
+def error_against(
+    parameter: Parameter,
+    model: Model,
+    part: FieldModel,
+    scored: tuple[Scorecard, Mapping[str, FloatArray]] | None,
+) -> Figure:
+    """The training runs' errors when left out, and those of `scored` runs with their parameters."""
+    figure = Figure(_SIZE, layout="constrained")
+    axes, estimate = figure.subplots(), part.estimate
+    trained = parameter.unscaled(estimate.centres[:, model.parameters.index(parameter)])
+    left_out = np.hypot(estimate.floor, estimate.added)
+    axes.plot(trained, left_out, ".", color="0.6", label="training runs, each left out")
+    if scored is not None:
+        card, values = scored[0], scored[1][parameter.name]
+        errors = np.maximum(card.errors, 1e-16)
+        for rows, marks, style, label in (
+            (card.seen, errors, "C2+", "training runs, as fitted"),
+            (~card.seen, errors, "C0o", "unseen runs"),
+            (~card.seen, card.bounds, "C3_", "their 90 % bound"),
+        ):
+            if rows.any():
+                axes.plot(values[rows], marks[rows], style, ms=4, label=label)
+    axes.set(xscale="log" if parameter.log else "linear", yscale="log", ylabel="relative error")
+    axes.set_xlabel(parameter.name, parse_math=False)
+    axes.legend(fontsize="small")
+    axes.grid(alpha=0.3)
+    return figure

@@ -1,0 +1,106 @@
+"""One self-contained HTML page on how far to trust a model."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+
+from matplotlib.figure import Figure
+
+from quadrom_vtk.files import PathLike, replacing
+from quadrom_vtk.rom.field import FieldModel
+from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.scorecard import Scorecard
+from quadrom_vtk.rom.validation import LABELS
+from quadrom_vtk.study import Study
+from quadrom_vtk.views import charts
+from quadrom_vtk.views.picture import comparison
+
+_HEAD = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2128; background: #fff;
+       max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h2 { border-top: 2px solid #d0d7de; padding-top: 1rem; }
+img { max-width: 100%; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: .25rem .8rem; border-bottom: 1px solid #d0d7de; text-align: right; }
+th:first-child, td:first-child { text-align: left; padding-left: 0; }
+.verdict { background: #fff8c5; padding: .6rem .9rem; }
+</style>"""
+
+
+def report(model: Model, study: Study | None, path: PathLike) -> None:
+    """Write the page. With a study it adds the errors on those runs, and shows the worst."""
+    title = f"Reduced model of {', '.join(model.field_names)}"
+    facts = model.describe()
+    ranges = [
+        (p.name, f"{p.low:g}", f"{p.high:g}", "logarithmic" if p.log else "linear")
+        for p in model.parameters
+    ]
+    parts = [
+        _HEAD,
+        _tag("title", title),
+        "</head><body>",
+        _tag("h1", title),
+        _tag("p", f"Trained on {facts['snapshots']} snapshots of {facts['vertices']:,} vertices."),
+        _table(("parameter", "from", "to", "scale"), ranges),
+        *(piece for part in model.parts for piece in _field(model, part, study)),
+        "</body></html>\n",
+    ]
+    with replacing(path) as temporary:
+        temporary.write_text("\n".join(parts), encoding="utf-8", errors="replace")
+
+
+def _field(model: Model, part: FieldModel, study: Study | None) -> Iterator[str]:
+    yield _tag("h2", f"{part.name}: {LABELS[part.method]} at rank {part.rank}")
+    yield from _methods(part)
+    yield _tag("h3", "Singular values")
+    yield _image(charts.singular_values(part), "The singular values, with the modes that are kept")
+
+    card = None if study is None else Scorecard.of(model, study, part.name)
+    scored = None if card is None or study is None else (card, study.parameters)
+    for parameter in model.parameters:
+        heading = f"Error against {parameter.name}"
+        yield _tag("h3", heading)
+        yield _image(charts.error_against(parameter, model, part, scored), heading)
+    if card is None or study is None:
+        yield _tag("p", "A model holds no runs. Give runs as well to see the worst of them.")
+        return
+    worst = int(card.errors.argmax())
+    yield _tag("h3", f"The worst run: {study.names[worst]}")
+    yield _tag("p", " ".join(card.lines(study.names)))
+    yield _image(comparison(model, study[worst], part.name), "Its truth, prediction and error")
+
+
+def _methods(part: FieldModel) -> Iterator[str]:
+    yield _tag("h3", "The methods compared")
+    if part.validation is None:
+        yield _tag("p", "This model was trained without validation, so nothing was compared.")
+        return
+    yield _tag("p", f"Relative error on {part.validation.runs} runs held out of training:")
+    rows = [
+        (s.label, str(s.rank), f"{s.mean:.2e}", f"{s.median:.2e}", f"{s.size:,}")
+        for s in part.validation.scores
+    ]
+    yield _table(("method", "rank", "mean", "median", "numbers stored"), rows)
+    if verdict := part.validation.verdict():
+        yield f'<p class="verdict">{escape(verdict)}</p>'
+
+
+def _tag(name: str, text: str) -> str:
+    return f"<{name}>{escape(text)}</{name}>"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [[_tag("th", cell) for cell in header], *([_tag("td", c) for c in row] for row in rows)]
+    return "<table>" + "".join(f"<tr>{''.join(line)}</tr>" for line in lines) + "</table>"
+
+
+def _image(figure: Figure, description: str) -> str:
+    data = base64.b64encode(charts.png(figure)).decode()
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
