@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 VALID = "quadrom_valid"
 EXTRAS = ("pod", "correction", "modes", "operator", "error")
+NONE_INSIDE = "No point of the mesh lies in the model's domain. Check its units and origin."
+ONE_SET = "A mesh takes one set of parameters at a time. Call it for each."
 
 
 class _Bound:
@@ -70,7 +72,7 @@ class Predictor:
         for name in set(extras) - set(EXTRAS):
             raise QuadROMError(f"No extra array {name!r}. {choices(name, EXTRAS)}")
         if self.model.space.inputs(parameters, quiet=True)[1]:
-            raise QuadROMError("A mesh takes one set of parameters at a time. Call it for each.")
+            raise QuadROMError(ONE_SET)
         used: dict[object, _Bound] = {}
         results: list[tuple[Any, dict[str, FloatArray]]] = []
 

@@ -1,0 +1,74 @@
+"""What a picture of a model shows: a surface, its values, and the direction to look from."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pyvista
+
+from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.filters.datasets import blocks
+from quadrom_vtk.filters.predictor import NONE_INSIDE
+from quadrom_vtk.grid import from_vtk
+from quadrom_vtk.rom.model import Model
+from quadrom_vtk.transfer.shape import spanning_axes
+
+
+class Scene:
+    """One field on what can be seen of `mesh`. Only those points are evaluated.
+
+    A solid is cut by three planes through its centre, since its walls seldom show anything.
+    `plane` (1 or 2, 3) spans a flat scene, and is None for one that has depth.
+    """
+
+    def __init__(self, model: Model, mesh: Any, field: str | None) -> None:
+        self.field = model.field(model.field_names[0] if field is None else field)
+        parts, axes = _parts(model.mesh if mesh is None else mesh), spanning_axes(model.geometry)
+        self.surface = _merged([_skin(part) for part in parts])
+        self.walls = None
+        solids = [part for part in parts if len(axes) == 3 and part.max_cell_dimensionality == 3]
+        cuts = [cut for part in solids for cut in part.slice_orthogonal() if cut.n_cells]
+        if cuts:
+            self.walls, self.surface = self.surface, _merged(cuts)
+        self._evaluator = model.on(self.surface)
+        if not self._evaluator.valid.any():
+            raise QuadROMError(NONE_INSIDE)
+        candidates = (spanning_axes(from_vtk(self.surface)), axes)
+        self.plane = next((each for each in candidates if len(each) in (1, 2)), None)
+
+    @property
+    def has_correction(self) -> bool:
+        return self.field.dynamics.correction is not None
+
+    def values(self, parameters: dict[str, float], correction: bool) -> FloatArray:
+        """The field or its correction at the surface's points, a vector as its length: (n,)."""
+        evaluate = self._evaluator.correction if correction else self._evaluator.predict
+        values = evaluate(parameters, self.field.name)
+        return values if values.ndim == 1 else np.linalg.norm(values, axis=1)
+
+    def title(self, correction: bool) -> str:
+        """What `values` gives, in words."""
+        name = self.field.name + " correction" * correction
+        return name + " (magnitude)" * (self.field.components > 1)
+
+
+def _parts(mesh: Any) -> list[Any]:
+    """The blocks that have points, each with cells to draw."""
+    if not hasattr(mesh, "IsA"):
+        raise QuadROMError(f"A mesh must be a VTK or pyvista data set, not {type(mesh).__name__}.")
+    parts = [pyvista.wrap(block) for block in blocks(mesh) if block.GetNumberOfPoints()]
+    if not parts:
+        raise QuadROMError("The mesh has no points.")
+    return [part if part.n_cells else pyvista.PolyData(part.points) for part in parts]
+
+
+def _skin(part: Any) -> Any:
+    return part.extract_surface(algorithm="dataset_surface")
+
+
+def _merged(surfaces: list[Any]) -> Any:
+    merged = surfaces[0].append_polydata(*surfaces[1:])
+    merged.clear_data()
+    return merged
