@@ -13,7 +13,7 @@ from quadrom_vtk.filters.algorithm import Algorithm
 from quadrom_vtk.filters.compare import CompareFilter
 from quadrom_vtk.filters.model_source import ModelSource
 from quadrom_vtk.filters.series import SeriesSource
-from quadrom_vtk.filters.sliders import Sliders, by_field, middle
+from quadrom_vtk.filters.sliders import Sliders, by_name, middle
 from quadrom_vtk.filters.train import TrainSource
 
 
@@ -44,6 +44,7 @@ class Evaluate(Sliders):
     SetInterpolation = _sets("order", [2, 1])
     GetTimestepValues = Algorithm.known_times
     GetModel = _reads("")(Sliders.method_text)
+    GetTrainedRange = _reads("")(Sliders.range_text)
     GetValidationError = _reads("")(Sliders.validation_text)
     GetErrorBound = _reads("")(Sliders.bound_text)
 
@@ -156,7 +157,7 @@ class Compare(Evaluate, CompareFilter):
         )
 
     def GetRelativeError(self) -> str:
-        return by_field({name: f"{value:.3e}" for name, value in self.relative_errors.items()})
+        return by_name({name: f"{value:.3e}" for name, value in self.relative_errors.items()})
 
 
 class Train(OwnMesh, TrainSource):

@@ -105,7 +105,7 @@ def _slider(number: int, label: str) -> list[str]:
     return [
         w.information("Double", f"{name}Range", tip, number_of_elements=2, default_values="0 1"),
         w.information("Int", f"{name}Shown", tip, number_of_elements=1, default_values=0),
-        w.note(f"Name{number}", "The parameter's name and trained range.", label=f"Name {number}"),
+        w.note(f"Name{number}", "The parameter's name.", label=f"Name {number}"),
         w.setting(
             "Double",
             name,
@@ -150,9 +150,10 @@ def parameters(labels: Sequence[str] | None = None) -> list[str]:
 def trust() -> list[str]:
     return [
         w.note("Model", "Each field's method and rank."),
+        w.note("TrainedRange", "The values that the runs span. Beyond them the model extrapolates."),
         w.note("ValidationError", "The relative error on runs that were held out of training."),
         w.note("ErrorBound", "At these parameters, a relative error that 9 in 10 stay under."),
-        w.group("Accuracy", ["Model", "ValidationError", "ErrorBound"]),
+        w.group("Accuracy", ["Model", "TrainedRange", "ValidationError", "ErrorBound"]),
     ]
 
 

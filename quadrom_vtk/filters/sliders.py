@@ -38,20 +38,23 @@ class Sliders(EvaluateFilter):
         return super().compute(source, time)
 
     def caption(self, model: Model, parameter: Parameter) -> str:
-        """The parameter's name and range."""
-        note = ", follows the time" * self.follows(model, parameter)
-        return f"{parameter.name} ({parameter.low:g} to {parameter.high:g}{note})"
+        """The parameter's name. Kept short, as a narrow panel shows only the end of a text."""
+        return parameter.name + " (time)" * self.follows(model, parameter)
+
+    def range_text(self, model: Model) -> str:
+        """The trained range of each parameter."""
+        return by_name({p.name: f"{p.low:g} to {p.high:g}" for p in model.parameters})
 
     def method_text(self, model: Model) -> str:
         """The method and rank of each field."""
         from quadrom_vtk.rom.validation import LABELS
 
-        return "; ".join(f"{p.name}: {LABELS[p.method]}, rank {p.rank}" for p in model.parts)
+        return by_name({p.name: f"{LABELS[p.method]}, rank {p.rank}" for p in model.parts})
 
     def validation_text(self, model: Model) -> str:
         """The stored relative error on runs held out of training."""
         scores = {part.name: part.validation and part.validation.scores[0] for part in model.parts}
-        return by_field(
+        return by_name(
             {
                 name: f"median {score.median:.2e}, mean {score.mean:.2e}" if score else "unknown"
                 for name, score in scores.items()
@@ -62,7 +65,7 @@ class Sliders(EvaluateFilter):
         """The estimated bound on the relative error at the sliders' values."""
         source = self.GetInputDataObject(0, 0) if self.inputs else None
         parameters = self.parameters_at(model, source, self._time)
-        return by_field({f: f"{model.error_bound(parameters, f):.2e}" for f in model.field_names})
+        return by_name({f: f"{model.error_bound(parameters, f):.2e}" for f in model.field_names})
 
 
 def middle(parameter: Parameter) -> float:
@@ -70,6 +73,6 @@ def middle(parameter: Parameter) -> float:
     return float(parameter.unscaled(np.zeros(())))
 
 
-def by_field(texts: dict[str, str]) -> str:
-    """One line for all fields, which names them if there are several."""
+def by_name(texts: dict[str, str]) -> str:
+    """One line for all the texts, with their names if there are several."""
     return "; ".join(f"{name}: " * (len(texts) > 1) + text for name, text in texts.items())
