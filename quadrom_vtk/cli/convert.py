@@ -5,26 +5,24 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from quadrom_vtk.cli.sources import SOURCE_HELP, add_field_argument, add_source_arguments
+from quadrom_vtk.cli import sources
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", help=SOURCE_HELP)
-    add_field_argument(parser)
+    parser.add_argument("source", help=sources.SOURCE_HELP)
+    sources.add_field_argument(parser)
     parser.add_argument(
         "-o", "--output", required=True, type=Path, help="the study file to write or update"
     )
-    add_source_arguments(parser)
+    sources.add_source_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.parallel import Workers
-    from quadrom_vtk.readers.runs import convert, select
+    from quadrom_vtk.readers.runs import convert
     from quadrom_vtk.study_file import open_study
 
-    selection = select(
-        arguments.field, arguments.time, arguments.region, arguments.entry, arguments.resample
-    )
+    selection = sources.selection_of(arguments, arguments.field)
     workers = Workers(arguments.jobs, arguments.scheduler)
     read = convert(arguments.source, arguments.output, selection, arguments.skip_bad, workers)
     study = open_study(arguments.output)

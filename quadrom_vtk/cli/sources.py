@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from quadrom_vtk.readers.batch.selection import Selection
     from quadrom_vtk.study import Study
 
 SOURCE_HELP = "a run table, a folder pattern such as 'runs/Re_{Re}', a case, or a study file"
@@ -38,7 +39,9 @@ def add_source_arguments(parser: argparse.ArgumentParser, time: str | None = "la
         help="carry runs on other meshes to the first run's mesh, or to MESH",
     )
     group.add_argument("--skip-bad", action="store_true", help="go on without unreadable runs")
-    group.add_argument("--jobs", type=int, help="how many processes read (default: one a core)")
+    group.add_argument(
+        "--jobs", type=int, help="how many processes read (default: one a core, up to 8)"
+    )
     group.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster")
 
 
@@ -63,8 +66,14 @@ def inputs_of(arguments: argparse.Namespace, source: str) -> list[Path]:
     """Every file that `study_from` reads, for `files.check_output`."""
     from quadrom_vtk.readers.runs import input_files
 
-    mesh = None if isinstance(arguments.resample, bool) else arguments.resample
-    return input_files(source, arguments.region, mesh)
+    return input_files(source, selection_of(arguments, None))
+
+
+def selection_of(arguments: argparse.Namespace, fields: Sequence[str] | None) -> Selection:
+    """What the flags ask of each run."""
+    from quadrom_vtk.readers.runs import select
+
+    return select(fields, arguments.time, arguments.region, arguments.entry, arguments.resample)
 
 
 def add_field_argument(parser: argparse.ArgumentParser) -> None:

@@ -11,20 +11,22 @@ from quadrom_vtk.errors import QuadROMError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_MOST_BY_DEFAULT = 8  # each process holds a mesh, and a login node has hundreds of processors
+
 
 class Workers:
     """A context manager whose `map` shares out work.
 
     Args:
         jobs: how many processes work on this machine, the caller's included. By default, one
-            for each processor.
+            for each processor, up to 8.
         scheduler: the address of a Dask scheduler, whose workers then do all the work.
     """
 
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
         if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
             raise QuadROMError(f"jobs is {jobs!r}. Give a whole number, 1 or more.")
-        self.jobs = jobs or _processors()
+        self.jobs = jobs or min(_processors(), _MOST_BY_DEFAULT)
         self.scheduler = scheduler
         self._pool: Any = None
 

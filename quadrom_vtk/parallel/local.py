@@ -8,7 +8,6 @@ the first moment, and each child joins in once it is ready.
 from __future__ import annotations
 
 import contextlib
-import json
 import os
 import pickle
 import subprocess
@@ -23,9 +22,10 @@ from typing import Any
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.parallel.outcome import Outcome
 
+# The path is set first, so that no module is taken from the working folder.
 _START = (
-    "import json, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "sys.path[:] = json.loads(sys.argv[1]); "
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "from quadrom_vtk.parallel.child import serve; serve()"
 )
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
@@ -120,7 +120,7 @@ class _Crew:
     def _spawn(self) -> subprocess.Popen[bytes]:
         with self._changed:
             process = subprocess.Popen(
-                [sys.executable, "-c", _START, json.dumps([str(entry) for entry in sys.path])],
+                [sys.executable, "-c", _START, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | _ONE_THREAD,

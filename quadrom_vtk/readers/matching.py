@@ -19,6 +19,8 @@ _OF_THE_SPACING = 0.05
 _COINCIDENT = 1e-12  # of the mesh's size
 _SAME_DOMAIN = 0.03  # of the mesh's size: the most by which facets on a curved wall may differ
 
+Alignment = Callable[[FloatArray], FloatArray]
+
 
 class OtherMesh(QuadROMError):
     """A run's vertices are not the study's."""
@@ -29,14 +31,24 @@ class Matcher:
 
     def __init__(self, reference: Mesh, name: str, resample: bool) -> None:
         self._reference, self._name, self._resample = reference, name, resample
+        self._last: tuple[Mesh, Alignment] | None = None
 
-    def mapping(self, mesh: Mesh, where: str) -> Callable[[FloatArray], FloatArray]:
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_last": None}
+
+    def mapping(self, mesh: Mesh, where: str) -> Alignment:
         """The function from (n[, C]) values on `mesh` to (N[, C]) on the study's."""
+        if _same_mesh(mesh, self._reference):
+            return lambda values: values
+        # The times of a run, and often the runs of a batch, share a mesh.
+        if self._last is None or not _same_mesh(mesh, self._last[0]):
+            self._last = mesh, self._search(mesh, where)
+        return self._last[1]
+
+    def _search(self, mesh: Mesh, where: str) -> Alignment:
         reference = self._reference
         same_count = len(mesh.points) == len(reference.points)
         same_cells = same_count and _same_cells(mesh, reference)
-        if same_cells and np.array_equal(mesh.points, reference.points):
-            return lambda values: values
         if same_cells and self._near(mesh.points):
             return lambda values: values
         if same_count and (order := self._order(mesh)) is not None:
@@ -109,7 +121,7 @@ class Matcher:
             nudged[:, axis] += 0.25 * pull / np.maximum(valence, 1)
         return nudged
 
-    def _carrier(self, mesh: Mesh, where: str, moved: bool) -> Callable[[FloatArray], FloatArray]:
+    def _carrier(self, mesh: Mesh, where: str, moved: bool) -> Alignment:
         from quadrom_vtk.transfer.carry import Transfer
 
         points = self._reference.points
@@ -138,6 +150,10 @@ def _search_tree(points: FloatArray) -> Any:
     from scipy.spatial import cKDTree  # slow to import, and most studies never need it
 
     return cKDTree(points, balanced_tree=False)
+
+
+def _same_mesh(mesh: Mesh, other: Mesh) -> bool:
+    return mesh is other or (np.array_equal(mesh.points, other.points) and _same_cells(mesh, other))
 
 
 def _same_cells(mesh: Mesh, other: Mesh) -> bool:

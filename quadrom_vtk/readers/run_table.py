@@ -40,7 +40,13 @@ def runs_in_table(path: Path) -> list[Run]:
         name, folder = _locate(table, row.cells[case])
         runs.append(Run(name, folder, {key: float(at[index]) for key, at in parameters.items()}))
     if twice := [name for name, count in Counter(run.name for run in runs).items() if count > 1]:
-        warn(f"{path}: several rows name the same case: {', '.join(twice[:10])}.")
+        fault = f"{path}: several rows name the same case: {', '.join(twice[:10])}."
+        if any(folded(name) in ("time", "t") for name in parameters):
+            raise QuadROMError(
+                f"{fault} A column does not choose the time. Give each case one row, and choose "
+                "the times with --time (time=)."
+            )
+        warn(f"{fault} They get the same snapshot.")
     return runs
 
 

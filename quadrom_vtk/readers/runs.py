@@ -52,7 +52,7 @@ def read_study(
         resample: carry runs on other meshes to the first run's mesh, or to the mesh in this file.
         skip_bad: go on without the runs that cannot be read, and note them in `Study.skipped`.
         output: the study file to write. Runs that it holds already are not read again.
-        jobs: how many processes read; by default, one for each processor.
+        jobs: how many processes read; by default, one for each processor, up to 8.
         scheduler: the address of a Dask scheduler whose workers read instead.
     """
     selection = select(fields, time, region, entries, resample)
@@ -100,26 +100,25 @@ def convert(
         _from_file(source, selection).save(output)
         return 0
     if output.exists() and not is_study_file(output):
-        check_output(output, input_files(source, selection.region, selection.mesh))
+        check_output(output, input_files(source, selection))
     runs = list_runs(source)
     with workers:
         return Conversion(runs, selection, output, workers).run(Path(source).as_posix(), skip_bad)
 
 
-def input_files(
-    source: PathLike, region: str | None = None, mesh: PathLike | None = None
-) -> list[Path]:
+def input_files(source: PathLike, selection: Selection) -> list[Path]:
     """Every file behind a source, and behind the mesh it is resampled to, for `check_output`."""
     files = [Path(source)]
-    cases = [] if mesh is None else [Path(mesh)]
+    cases = [] if selection.mesh is None else [selection.mesh]
     if source_kind(source) != "study":
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", QuadROMWarning)  # reading the runs gives them
             cases += [run.path for run in list_runs(source)]
     for case in cases:
-        files.append(case)
+        folders = (case, case.parent)  # a case is named by its folder or by a .foam file in it
+        files += [case, *(at / file for at in folders for file, _ in selection.entries.values())]
         try:
-            files += open_case(case, region).files()
+            files += open_case(case, selection.region).files()
         except (QuadROMError, OSError):
             # What a bad run is made of is not known, so all that may be part of it counts.
             siblings = case.parent.glob(f"{glob.escape(case.stem)}.*")

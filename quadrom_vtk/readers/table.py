@@ -23,6 +23,7 @@ _LARGEST = 64 * 2**20  # bytes
 _HEADER_WITHIN = 200  # rows
 # Not a spreadsheet's "#DIV/0!", "#N/A" or "####".
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/?[AV]$|#+$)")
+_TOTAL = re.compile(r"((grand |sub)?total[es]?|sum(me|a)?|somme|gesamt|average):?", re.IGNORECASE)
 _UNIT = re.compile(r"\[.*\]|\(\D.*\)")
 
 
@@ -45,6 +46,8 @@ def read_table(path: Path, wanted: Sequence[str]) -> Table:
     for name in wanted:
         table.column(name)
     rows = [_fitted(table, row) for row in table.rows if _is_data(table, row, wanted)]
+    while len(rows) > 1 and _is_total(rows[-1], path.parent):
+        warn(f"{path}: line {rows.pop().line} is a row of totals, so it is left out.")
     if not rows:
         raise QuadROMError(f"{path}: has a header but no rows. Add a row for each run.")
     return replace(table, rows=rows)
@@ -58,6 +61,8 @@ def _contents(path: Path) -> bytes:
         raise QuadROMError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     if len(data) > _LARGEST:
         raise QuadROMError(f"{path}: is too large for a table. Split it.")
+    if not data.strip():
+        raise QuadROMError(f"{path}: is empty. Save the table again.")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise QuadROMError(f"{path}: is an .xls or locked workbook. Save it as .xlsx or CSV.")
     return data
@@ -108,9 +113,9 @@ def _uncommented(cells: list[str], delimiter: str) -> list[str]:
 
 
 def _is_data(table: Table, row: Row, wanted: Sequence[str]) -> bool:
-    """False for a comment, a repeated header and a row of units."""
+    """False for a comment, a code fence, a repeated header and a row of units."""
     filled = [cell for cell in row.cells if cell]
-    if filled == [name for name in table.names if name]:
+    if filled == [name for name in table.names if name] or filled[0].startswith("```"):
         return False
     if _COMMENT.match(row.cells[0]):
         # In a column of notes or of labels, "#12" is a value.
@@ -118,6 +123,12 @@ def _is_data(table: Table, row: Row, wanted: Sequence[str]) -> bool:
         if len(filled) == 1 or starts_wanted:
             return os.path.lexists(table.path.parent / row.cells[0])
     return row is not table.rows[0] or not all(_UNIT.fullmatch(cell) for cell in filled)
+
+
+def _is_total(row: Row, folder: Path) -> bool:
+    filled = [cell for cell in row.cells if cell] or [""]
+    labelled = _TOTAL.fullmatch(filled[0])
+    return bool(labelled) and not any(os.path.lexists(folder / cell) for cell in filled)
 
 
 def _fitted(table: Table, row: Row) -> Row:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -59,7 +60,7 @@ def _open_once(path: Path, seal: int, fields: tuple[str, ...]) -> Study:
 
 def _read(file: BinaryIO, path: Path, extents: Mapping[str, Extent]) -> Study:
     seal = extents["checksum"]
-    snapshots = [extent for name, extent in extents.items() if name[6:].isdigit()]
+    snapshots = [extent for name, extent in extents.items() if re.fullmatch(r"field_\d+", name)]
     value = hdf5.checksum(file, [*snapshots, seal])
     if seal.read(file).tolist() != [value]:
         raise hdf5.altered(path, "its mesh, parameters or header fail their checksum")

@@ -12,7 +12,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.files import PathLike, check_output, replacing
+from quadrom_vtk.files import PathLike, check_output, flush, hidden_beside, replacing
 from quadrom_vtk.writers.vtk_formats import natural_suffix, write_file
 
 
@@ -55,29 +55,35 @@ def _collection(
 
     Each version has a folder of its own, so that the earlier one is whole until the index changes.
     """
-    sources = [Path(source).resolve() for source in inputs if source is not None]
+    sources = [Path(source) for source in inputs if source is not None]
     check_output(path, sources)
     stem = re.sub(r"\W", "_", path.stem[:50])
-    earlier = _earlier_folder(path, stem)
-    if earlier and any(source.is_relative_to(earlier.resolve()) for source in sources):
+    earlier = _folder_of(path, stem)
+    if earlier and any(_within(source, earlier) for source in sources):
         raise QuadROMError(f"{path}: one of its pieces is also an input. Choose another name.")
     folder = path.with_name(f"{stem}_{os.urandom(4).hex()}")
     root = Element("VTKFile", type=kind, version="1.0")
+    # Hidden while it fills, and named so that the next attempt clears it away after a kill.
+    staging = hidden_beside(path, "pieces.partial")
     try:
         with replacing(path) as temporary:
-            folder.mkdir()
-            yield SubElement(root, kind), folder
+            (staging / folder.name).mkdir(parents=True)
+            yield SubElement(root, kind), staging / folder.name
             indent(root)
             temporary.write_bytes(tostring(root, "utf-8", xml_declaration=True) + b"\n")
-    except BaseException:
-        if _earlier_folder(path, stem) != folder:
-            shutil.rmtree(folder, ignore_errors=True)
-        raise
-    if earlier:
-        shutil.rmtree(earlier, ignore_errors=True)
+            (staging / folder.name).rename(folder)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+        if unused := earlier if _folder_of(path, stem) == folder else folder:
+            shutil.rmtree(unused, ignore_errors=True)
 
 
-def _earlier_folder(path: Path, stem: str) -> Path | None:
+def _within(path: Path, folder: Path) -> bool:
+    return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+
+
+def _folder_of(path: Path, stem: str) -> Path | None:
+    """The folder of pieces that an index of ours points to."""
     with contextlib.suppress(OSError), path.open(encoding="utf-8", errors="replace") as index:
         if found := re.search(rf'file="({stem}_[0-9a-f]{{8}})/', index.read(2**16)):
             return path.with_name(found[1])
@@ -86,7 +92,11 @@ def _earlier_folder(path: Path, stem: str) -> Path | None:
 
 def _add_piece(dataset: Any, folder: Path, stem: str) -> str:
     piece = folder / f"{stem}{natural_suffix(dataset)}"
-    write_dataset(dataset, piece)
+    if piece.suffix == ".vtm":
+        write_dataset(dataset, piece)
+    else:
+        write_file(dataset, piece, Path(piece.name))
+        flush(piece)
     return f"{folder.name}/{piece.name}"
 
 

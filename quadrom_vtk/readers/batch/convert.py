@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import glob
 import shutil
 from collections import Counter
 from collections.abc import Sequence
@@ -12,11 +11,12 @@ from functools import partial
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.files import writing
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.progress import progress
 from quadrom_vtk.readers.batch import verdict
-from quadrom_vtk.readers.batch.parts import Parts, PartStore
+from quadrom_vtk.readers.batch.parts import Parts, PartStore, work_folder
 from quadrom_vtk.readers.batch.reading import Reader, Report, fault_of
 from quadrom_vtk.readers.batch.reference import first_snapshot, mesh_digest, target_mesh
 from quadrom_vtk.readers.batch.selection import Selection, digest
@@ -37,7 +37,7 @@ class Conversion:
 
     @property
     def _folder(self) -> Path:
-        return self.output.absolute().with_name(f".{self.output.name[:100]}.parts")
+        return work_folder(self.output)
 
     def run(self, source: str, skip_bad: bool) -> int:
         """Write the study, and return the number of runs that had to be read."""
@@ -53,15 +53,8 @@ class Conversion:
         return sum(report.fresh for report in reports if report.fault is None)
 
     def _recover(self) -> None:
-        for litter in self.output.parent.glob(f".{glob.escape(self.output.name[:100])}.*.partial"):
-            litter.unlink(missing_ok=True)
-        try:
+        with writing(self.output):
             self._folder.mkdir(exist_ok=True)
-        except OSError as error:
-            raise QuadROMError(
-                f"{self.output}: could not be written ({error.strerror}). "
-                "Check the free space and the folder's permissions."
-            ) from None
         for path in (self.output, *self._folder.glob("*.h5")):
             with contextlib.suppress(QuadROMError):
                 study = open_study(path)
@@ -86,7 +79,7 @@ class Conversion:
         """Read every run onto the mesh of the first readable leader."""
         reference, settled = self._reference(leaders, source)
         mesh, shapes = mesh_digest(reference.geometry), reference._store.shapes
-        parts = Parts(self._folder, digest(mesh, shapes))
+        parts = Parts(self.output.absolute(), digest(mesh, shapes))
         held = self._held(mesh, shapes)
         mesh_name = str(self.selection.mesh or reference.names[0])
         reader = Reader(self.selection, reference, mesh_name, parts, frozenset(held))

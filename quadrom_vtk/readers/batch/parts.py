@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,34 +12,54 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.files import replacing
+from quadrom_vtk.files import hidden_beside, writing
 from quadrom_vtk.readers.batch.selection import digest
 from quadrom_vtk.study import Study
+
+_DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile)
+
+
+def work_folder(output: Path) -> Path:
+    """Where the work towards a study file lies until that is whole."""
+    return hidden_beside(output.absolute(), "parts")
 
 
 @dataclass(frozen=True)
 class Parts:
     """Snapshots by stamp, on one mesh and with one list of fields, which `layout` stands for."""
 
-    folder: Path
+    output: Path
     layout: str
 
-    def path(self, stamp: str) -> Path:
-        return self.folder / f"{digest(self.layout, stamp)}.npz"
+    def has(self, stamp: str) -> bool:
+        """Whether the part is there and passes its checksums, which spares waiting for the disk."""
+        try:
+            with zipfile.ZipFile(self._path(stamp)) as archive:
+                return archive.testzip() is None
+        except _DAMAGE:
+            return False
 
     def write(self, stamp: str, fields: Sequence[FloatArray]) -> None:
-        with replacing(self.path(stamp)) as temporary, temporary.open("wb") as file:
-            np.savez(file, *fields)
+        temporary = self._path(stamp).with_suffix(f".{os.urandom(4).hex()}.npz")
+        with writing(self.output):
+            try:
+                np.savez(temporary, *fields)
+                temporary.replace(self._path(stamp))
+            finally:
+                temporary.unlink(missing_ok=True)
 
     def read(self, stamp: str, index: int) -> FloatArray:
         try:
-            with np.load(self.path(stamp), allow_pickle=False) as arrays:
+            with np.load(self._path(stamp), allow_pickle=False) as arrays:
                 return arrays[f"arr_{index}"]
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        except _DAMAGE:
             raise QuadROMError(
-                f"{self.folder}: a snapshot that was read earlier is missing or damaged. "
-                "Delete this folder and convert again."
+                f"{self.output}: a snapshot that was just read is missing or damaged in "
+                f"{work_folder(self.output)}. Convert again, with no other command at work on it."
             ) from None
+
+    def _path(self, stamp: str) -> Path:
+        return work_folder(self.output) / f"{digest(self.layout, stamp)}.npz"
 
 
 class PartStore:

@@ -74,9 +74,8 @@ class Reader:
         source, report.stamps = self.selection.open(path)
         report.end = max(source.times(), default=None)
         report.entries = _entries(path, self.selection)
-        mesh = None
         for time, stamp in report.stamps.items():
-            if stamp in self.held or self.parts.path(stamp).exists():
+            if stamp in self.held or self.parts.has(stamp):
                 continue
             where = str(path) if len(report.stamps) == 1 else f"{path} at time {time:.12g}"
             frame, report.fresh = source.read(time, names), True
@@ -84,12 +83,11 @@ class Reader:
                 report.other_fields = [n for n in source.field_names(time) if n not in names]
             for name in names:
                 self._check(frame.fields[name], name, where)
-            if frame.mesh is not mesh:
-                try:
-                    mesh, align = frame.mesh, self._matcher.mapping(frame.mesh, where)
-                except OtherMesh:
-                    report.other_size = len(frame.mesh.points)
-                    raise
+            try:
+                align = self._matcher.mapping(frame.mesh, where)
+            except OtherMesh:
+                report.other_size = len(frame.mesh.points)
+                raise
             yield stamp, [align(frame.fields[name]) for name in names]
 
     def _check(self, values: FloatArray, name: str, where: str) -> None:

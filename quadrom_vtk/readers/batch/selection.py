@@ -56,6 +56,7 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
 
 
-def _state(file: Path) -> tuple[str, int, int]:
+def _state(file: Path) -> tuple[str, int, int, int]:
     status = file.stat()
-    return file.name, status.st_size, status.st_mtime_ns
+    # tar and rsync set the modification time back, and binary results all have one size.
+    return file.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns
