@@ -31,6 +31,10 @@ def reading(where: object) -> Iterator[None]:
         yield
     except QuadROMError:
         raise
+    except MemoryError as error:
+        raise QuadROMError(
+            f"{where}: needs more memory than is free. Ask for fewer fields, or check the file."
+        ) from error
     except _FAULTS as error:
         raise damaged(where, error) from error
 

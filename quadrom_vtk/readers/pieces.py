@@ -13,6 +13,7 @@ from quadrom_vtk.mesh import Mesh
 from quadrom_vtk.readers.source import Frame
 
 _GHOST_WEIGHT = 2.0**-200  # counts only where no piece owns the vertex
+_ROUNDING = 1e-13  # of the largest coordinate; each rank, or cell, may compute a position anew
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +45,13 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Fram
     """One mesh, with every field at its vertices.
 
     A vertex gets the plain mean of the values that the cells around it have there. The points of
-    several pieces (or of one, with `weld`) that lie at the same position become one vertex.
-    Points that no cell uses are left out.
+    several pieces that lie at the same position become one vertex, as do those of one piece with
+    `weld` or if no two of its cells share a point. Points that no cell uses are left out.
     """
     starts = np.cumsum([0] + [len(piece.mesh.points) for piece in pieces])
     whole = _concatenate([piece.mesh for piece in pieces], starts)
-    kept, vertex_of = _vertices(whole, weld or len(pieces) > 1)
+    apart = np.bincount(whole.connectivity).max(initial=0) == 1
+    kept, vertex_of = _vertices(whole, weld or apart or len(pieces) > 1)
     mesh = replace(_renumbered(whole, vertex_of), points=whole.points[kept])
     fields = {}
     for name in dict.fromkeys(name for piece in pieces for name in piece.names()):
@@ -67,6 +69,19 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Fram
         mean = _mean(vertex_of[points], values, weights, len(kept))
         fields[name] = mean[:, 0] if mean.shape[1] == 1 else mean
     return Frame(mesh, fields)
+
+
+def first_at_position(points: FloatArray) -> IntArray:
+    """For each point, the first point that is at its position but for rounding."""
+    tolerance = _ROUNDING * np.abs(points).max()
+    labels = np.zeros(len(points), np.int64)
+    for coordinates in points.T:
+        values, inverse = np.unique(coordinates, return_inverse=True)
+        levels = np.cumsum(np.diff(values, prepend=values[0]) > tolerance)[inverse]
+        _, first, labels = np.unique(
+            labels * len(values) + levels, return_index=True, return_inverse=True
+        )
+    return first[labels]
 
 
 def _samples(piece: Piece, name: str) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -100,10 +115,7 @@ def _mean(vertices: IntArray, values: FloatArray, weights: FloatArray, count: in
 
 def _vertices(mesh: Mesh, weld: bool) -> tuple[IntArray, IntArray]:
     """The points that become vertices, in order, and each point's vertex (their count if none)."""
-    first = np.arange(len(mesh.points))
-    if weld:
-        _, index, inverse = np.unique(mesh.points, axis=0, return_index=True, return_inverse=True)
-        first = index[inverse.ravel()]
+    first = first_at_position(mesh.points) if weld else np.arange(len(mesh.points))
     used = np.zeros(len(first), bool)
     used[first[mesh.connectivity] if len(mesh.connectivity) else first] = True
     kept = np.flatnonzero(used)

@@ -13,6 +13,7 @@ import numpy as np
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.readers.pieces import first_at_position
 from quadrom_vtk.readers.source import Frame
 from quadrom_vtk.readers.times import list_times
 
@@ -154,7 +155,10 @@ def _order(mesh: Mesh, other: Mesh) -> IntArray | slice | None:
     """Where each of the mesh's vertices is in `other`, or None if they are not the same points."""
     if np.array_equal(mesh.points, other.points):
         return slice(None)
-    ours, theirs = np.lexsort(mesh.points.T), np.lexsort(other.points.T)
-    if not np.array_equal(mesh.points[ours], other.points[theirs]):
+    if len(mesh.points) != len(other.points):
         return None
-    return theirs[np.argsort(ours)]
+    theirs, ours = np.split(first_at_position(np.vstack([other.points, mesh.points])), 2)
+    if np.array_equal(ours, theirs):
+        return slice(None)
+    # Points that coincide, as on the two sides of a crack, cannot be told apart by position.
+    return ours if np.array_equal(np.sort(ours), np.arange(len(ours))) else None

@@ -27,13 +27,11 @@ def select_times(source: Source, spec: TimeSpec, where: str) -> list[float | Non
     ends = _numbers(spec)
     if not times:
         raise QuadROMError(f"{where}: has no times, so time {spec} is not there. Leave it out.")
-    step = min((later - earlier for earlier, later in pairwise(times)), default=math.inf)
-    scale = step if len(times) > 1 else 0.0
-    low, high = (
-        end + side * min(_RELATIVE * max(abs(end), scale), _OF_A_STEP * step)
-        for end, side in ((ends[0], -1), (ends[-1], 1))
-    )
-    found = [time for time in times if low <= time <= high]
+    found = [
+        time
+        for time, slack in zip(times, _slacks(times), strict=True)
+        if ends[0] - slack <= time <= ends[-1] + slack
+    ]
     if found:
         return [*found]
     if len(ends) == 2:
@@ -63,6 +61,17 @@ def list_times(times: Sequence[float]) -> str:
     if len(times) > 6:
         return f"{len(times)} times from {times[0]:.12g} to {times[-1]:.12g}"
     return f"time{'s' * (len(times) > 1)} {', '.join(f'{time:.12g}' for time in times)}"
+
+
+def _slacks(times: Sequence[float]) -> list[float]:
+    """By how much each time may differ from the value that names it."""
+    if len(times) == 1:
+        return [_RELATIVE * abs(times[0])]
+    gaps = [math.inf, *(later - earlier for earlier, later in pairwise(times)), math.inf]
+    return [
+        min(_RELATIVE * max(abs(time), step), _OF_A_STEP * step)
+        for time, step in zip(times, map(min, pairwise(gaps)), strict=True)
+    ]
 
 
 def _numbers(spec: TimeSpec) -> list[float]:

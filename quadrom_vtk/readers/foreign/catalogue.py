@@ -11,7 +11,7 @@ from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.readers.foreign.isolation import load_pieces
-from quadrom_vtk.readers.foreign.screening import VTK_XML, companions, screen
+from quadrom_vtk.readers.foreign.screening import VTK_DATA, VTK_XML, companions, screen
 from quadrom_vtk.readers.guards import MAX_NESTING, damaged, reading, referenced, require_file
 from quadrom_vtk.readers.pieces import Piece, assemble
 from quadrom_vtk.readers.safe_xml import parse_xml
@@ -22,7 +22,7 @@ from quadrom_vtk.transfer.cells import dimension
 _BLOCKS = (".vtm", ".vtpc", ".vtpd")
 _PARALLEL = tuple(f".p{suffix[1:]}" for suffix in VTK_XML)
 # A file of an earlier group may list those of the later ones.
-SUFFIX_GROUPS = [(".pvd", ".series"), _BLOCKS, _PARALLEL, (*VTK_XML, ".vtk")]
+SUFFIX_GROUPS = [(".pvd", ".series"), _BLOCKS, _PARALLEL, VTK_DATA]
 
 
 def records(path: Path) -> list[Record]:
@@ -32,7 +32,7 @@ def records(path: Path) -> list[Record]:
             steps = _collection_steps(path)
         elif path.suffix.lower() == ".series":
             entries = json.loads(path.read_bytes())["files"]
-            steps = [(float(e["time"]), (referenced(path, str(e["name"])),)) for e in entries]
+            steps = [(float(e["time"]), (_listed(path, str(e["name"])),)) for e in entries]
         else:
             steps = [(None, (path,))]
     # The only way to list a step's fields is to read it, and its values are usually wanted next.
@@ -59,9 +59,18 @@ def _collection_steps(path: Path) -> list[tuple[float | None, tuple[Path, ...]]]
     for entry in parse_xml(path).iter("DataSet"):
         time = float(entry.attrib["timestep"]) if entry.get("timestep") else None
         part = time, entry.get("part"), entry.get("group"), entry.get("name")
-        steps[time, seen[part]].append(referenced(path, entry.attrib["file"]))
+        steps[time, seen[part]].append(_listed(path, entry.attrib["file"]))
         seen[part] += 1
     return [(time, tuple(files)) for (time, _), files in steps.items()]
+
+
+def _listed(owner: Path, name: str) -> Path:
+    path = referenced(owner, name)
+    if not _is_list(path) and path.suffix.lower() not in VTK_DATA:
+        raise QuadROMError(
+            f"{owner}: lists {name}, which is not a VTK data file. Open that file by itself."
+        )
+    return path
 
 
 def _is_list(path: Path) -> bool:
@@ -84,7 +93,7 @@ def _tree(
         yield path
         if _is_list(path) and path.is_file():
             names = (each.get("file") or each.get("Source") for each in parse_xml(path).iter())
-            listed = [referenced(path, name) for name in names if name]
+            listed = [_listed(path, name) for name in names if name]
             yield from _tree(listed, (*trail, real), seen)
 
 

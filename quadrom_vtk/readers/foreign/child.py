@@ -16,7 +16,7 @@ from typing import Any
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.readers.foreign.messages import receive, send
-from quadrom_vtk.readers.foreign.screening import VTK_XML
+from quadrom_vtk.readers.foreign.screening import VTK_DATA
 
 _SECONDS, _SECONDS_PER_BYTE = 5, 2e-6
 _MEMORY, _MEMORY_PER_BYTE = 2 << 30, 200
@@ -35,7 +35,7 @@ def serve() -> None:
 
 
 def _answer(path: Path, size: int) -> dict[str, Any]:
-    library = "vtk" if path.suffix.lower() in (*VTK_XML, ".vtk") else "meshio"
+    library = "vtk" if path.suffix.lower() in VTK_DATA else "meshio"
     read = import_module(f"{__package__}.with_{library}").read
     printed = io.StringIO()
     try:

@@ -17,6 +17,7 @@ from quadrom_vtk.readers.hdf import check_all_datasets
 from quadrom_vtk.readers.safe_xml import parse_xml
 
 VTK_XML = (".vtu", ".vtp", ".vts", ".vtr", ".vti")
+VTK_DATA = (*VTK_XML, ".vtk")
 _HDF5 = (".cgns", ".h5m", ".hmf", ".med")
 _ABAQUS_INCLUDE = re.compile(r"^\s*\*+\s*include\s*,.*=(.*)$", re.IGNORECASE | re.MULTILINE)
 

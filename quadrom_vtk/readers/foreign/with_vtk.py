@@ -25,6 +25,7 @@ _XML_READERS = {
     ".vtr": vtkIOXML.vtkXMLRectilinearGridReader,
     ".vti": vtkIOXML.vtkXMLImageDataReader,
 }
+_LEGACY_ARRAYS = ("Scalars", "Vectors", "Normals", "Tensors", "ColorScalars", "TCoords", "Fields")
 _BOOKKEEPING = re.compile(r"vtk(Ghost|Original|Valid|Block|Composite)")
 # (Lagrange type, nodes) -> the ordinary cell that it is. dolfinx writes only Lagrange cells.
 _FIRST_ORDER = {(68, 2): 3, (69, 3): 5, (70, 4): 9, (71, 4): 10, (72, 8): 12}
@@ -38,15 +39,7 @@ def read(path: Path) -> list[dict[str, Any]]:
         reader = _XML_READERS[path.suffix.lower()]()
     else:
         reader = vtkGenericDataObjectReader()
-        for kind in (
-            "Scalars",
-            "Vectors",
-            "Normals",
-            "Tensors",
-            "ColorScalars",
-            "TCoords",
-            "Fields",
-        ):
+        for kind in _LEGACY_ARRAYS:
             getattr(reader, f"ReadAll{kind}On")()
     reader.SetFileName(str(path))
     reader.Update()

@@ -13,6 +13,7 @@ from quadrom_vtk.readers.pieces import Piece
 from quadrom_vtk.readers.xdmf.checkpoint import corner_values
 from quadrom_vtk.readers.xdmf.document import Node
 from quadrom_vtk.readers.xdmf.items import first_item, read_floats
+from quadrom_vtk.readers.xdmf.lagrange import from_corners
 from quadrom_vtk.readers.xdmf.topology import read_mesh
 
 # (AttributeType, stored components) -> which of them each full component is; -1 is zero.
@@ -36,40 +37,41 @@ def named_attributes(grid: Node) -> list[tuple[str, Node]]:
 def read_piece(grid: Node, names: Sequence[str]) -> Piece:
     """The grid's mesh, with those of the named fields that it has."""
     piece = Piece(read_mesh(grid))
-    places = {
-        "node": (piece.on_points, len(piece.mesh.points)),
-        "cell": (piece.on_cells, len(piece.mesh.cell_types)),
-    }
     for name, attribute in dict(named_attributes(grid)).items():
-        if name not in names:
-            continue
-        centre = attribute.word("Center", default="node")
-        if attribute.word("ItemType") == "finiteelementfunction":
-            piece.on_corners[name] = _in_full(attribute, corner_values(attribute, piece.mesh))
-        elif centre in places:
-            fields, count = places[centre]
-            values = read_floats(first_item(attribute))
-            flat = values.ndim == 1 and attribute.word("AttributeType", "Type") not in (
-                "",
-                "scalar",
-            )
-            if (
-                not values.size
-                or not count
-                or (values.size % count if flat else len(values) != count)
-            ):
-                cause = f"field {name!r} has {len(values)} values for {count} {centre}s"
-                raise damaged(grid.path, cause)
-            fields[name] = _in_full(attribute, values.reshape(count, -1))
-        else:
-            raise QuadROMError(
-                f"{grid.path}: field {name!r} is centred on {centre!r}, not on nodes or cells. "
-                "Ask for the other fields by name."
-            )
+        if name in names:
+            place, values = _placed(attribute, name, piece)
+            place[name] = _in_full(attribute, values)
     return piece
+
+
+def _placed(attribute: Node, name: str, piece: Piece) -> tuple[dict[str, FloatArray], FloatArray]:
+    """Where in the piece the values belong, and the values (n, C)."""
+    if attribute.word("ItemType") == "finiteelementfunction":
+        return piece.on_corners, corner_values(attribute, piece.mesh)
+    centre = attribute.word("Center", default="node")
+    if centre not in ("node", "cell"):
+        raise QuadROMError(
+            f"{attribute.path}: field {name!r} is centred on {centre!r}, not on nodes or cells. "
+            "Ask for the other fields by name."
+        )
+    count = len(piece.mesh.points if centre == "node" else piece.mesh.cell_types)
+    values = read_floats(first_item(attribute))
+    if values.size and count:
+        flat = values.ndim == 1 and _kind(attribute) != "scalar" and values.size % count == 0
+        values = values.reshape(count if flat else len(values), -1)
+        if len(values) == count:
+            return (piece.on_points if centre == "node" else piece.on_cells), values
+        # In a time series on second-order cells, legacy FEniCS writes the corners' values only.
+        if centre == "node" and (linear := from_corners(piece.mesh, values)) is not None:
+            return piece.on_corners, linear
+    raise damaged(attribute.path, f"field {name!r} has {len(values)} values for {count} {centre}s")
+
+
+def _kind(attribute: Node) -> str:
+    return attribute.word("AttributeType", "Type", default="scalar")
 
 
 def _in_full(attribute: Node, values: FloatArray) -> FloatArray:
     """Vectors with three components and tensors with nine, as FEniCS's `write` pads them."""
-    columns = _FULL.get((attribute.word("AttributeType", "Type"), values.shape[1]))
+    columns = _FULL.get((_kind(attribute), values.shape[1]))
     return values if columns is None else np.pad(values, ((0, 0), (0, 1)))[:, columns]

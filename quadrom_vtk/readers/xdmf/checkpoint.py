@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from functools import reduce
-from itertools import combinations
-
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
@@ -14,35 +10,22 @@ from quadrom_vtk.mesh import Mesh
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.xdmf.document import Node
 from quadrom_vtk.readers.xdmf.items import read_floats, read_indices
+from quadrom_vtk.readers.xdmf.lagrange import node_weights
 
-_MAX_DEGREE = 20
 _CONTINUOUS, _DISCONTINUOUS = ("cg", "q"), ("dg", "dq")
-
-# VTK cell type -> dimension, and the ends of the edges that have a middle node, in VTK's order.
-_SIMPLICES: dict[int, tuple[int, list[tuple[int, int]]]] = {
-    3: (1, []),
-    5: (2, []),
-    10: (3, []),
-    21: (1, [(0, 1)]),
-    22: (2, [(0, 1), (1, 2), (0, 2)]),
-    24: (3, [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)]),
-}
-# VTK cell type -> FEniCS's number for each of VTK's corners.
-_BOXES = {9: [0, 1, 3, 2], 12: [0, 1, 3, 2, 4, 5, 7, 6]}
 
 
 def corner_values(attribute: Node, mesh: Mesh) -> FloatArray:
     """The function's value (len(mesh.connectivity), C) at each node of each cell."""
     path, name = attribute.path, attribute.attributes.get("Name")
     family, degree = attribute.word("ElementFamily"), int(attribute.word("ElementDegree"))
-    kinds = np.unique(mesh.cell_types).tolist()
-    known = len(kinds) == 1 and (kinds[0] in _SIMPLICES or kinds[0] in _BOXES)
-    if not known or family not in _CONTINUOUS + _DISCONTINUOUS or not 0 <= degree <= _MAX_DEGREE:
+    weights = node_weights(mesh, degree)
+    if weights is None or family not in _CONTINUOUS + _DISCONTINUOUS:
         raise QuadROMError(
             f"{path}: field {name!r} is in the space {family.upper()}{degree}, whose values at "
-            "the vertices cannot be read. Project it to CG or DG before writing it."
+            "the vertices cannot be read. Project it to CG or DG before writing it, or ask for "
+            "the other fields by name."
         )
-    weights = (_box_weights if kinds[0] in _BOXES else _simplex_weights)(kinds[0], degree)
     cell_dofs, vector = _arrays(attribute, len(mesh.cell_types), weights.shape[1])
     # Taking one node at a time keeps a NaN in an unused degree of freedom out of the result.
     values = np.stack(
@@ -80,32 +63,3 @@ def _is_continuous(cell_dofs: IntArray, weights: FloatArray, mesh: Mesh) -> bool
     dof_of = np.zeros(len(mesh.points), np.int64)
     dof_of[vertices] = dofs
     return np.array_equal(dof_of[vertices], dofs)
-
-
-def _box_weights(kind: int, degree: int) -> FloatArray:
-    """As `_simplex_weights`. The element is a product of intervals, each with its ends first."""
-    ends = np.eye(2, degree + 1) if degree else np.ones((2, 1))
-    corners = _BOXES[kind]
-    return reduce(np.kron, [ends] * int(math.log2(len(corners))))[corners]
-
-
-def _simplex_weights(kind: int, degree: int) -> FloatArray:
-    """The element's basis functions at the cell's nodes: (nodes, degrees of freedom)."""
-    dimension, middles = _SIMPLICES[kind]
-    vertices = dimension + 1
-    if degree == 0:
-        return np.ones((vertices + len(middles), 1))
-    # The vertices come first, then the inner points of each edge, the edges in falling order.
-    weights = np.zeros((vertices + len(middles), math.comb(degree + dimension, dimension)))
-    weights[:vertices, :vertices] = np.eye(vertices)
-    edges = list(combinations(range(vertices), 2))[::-1]
-    for row, edge in zip(weights[vertices:], middles, strict=True):
-        inner = vertices + edges.index(edge) * (degree - 1)
-        row[[edge[0], *range(inner, inner + degree - 1), edge[1]]] = _midpoint_weights(degree)
-    return weights
-
-
-def _midpoint_weights(degree: int) -> list[float]:
-    """Lagrange polynomials on evenly spaced points, at the middle."""
-    points = range(degree + 1)
-    return [math.prod((degree / 2 - j) / (i - j) for j in points if j != i) for i in points]

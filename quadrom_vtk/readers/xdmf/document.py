@@ -59,6 +59,7 @@ class _Loader:
         self.roots: dict[Path, Element] = {}
         self.parsed: dict[Path, Element] = {}
         self.selected: dict[tuple[Element, str], list[Element]] = {}
+        self.first_steps: dict[tuple[Element, str], list[list[Element]]] = {}
         self.expanded: dict[Element, tuple[Node, int]] = {}
         self.visits_left = _VISITS_AT_LEAST
 
@@ -115,9 +116,7 @@ class _Loader:
     def select(self, path: Path, pointer: str) -> list[Element]:
         root = self.root(path)
         if (root, pointer) not in self.selected:
-            top = Element("")
-            top.append(root)
-            self.selected[root, pointer] = self.search([top], pointer, path)
+            self.selected[root, pointer] = self.search(root, pointer, path)
         if not self.selected[root, pointer]:
             raise QuadROMError(
                 f"{path}: nothing is at {pointer[:200]}, where it looks for its mesh or data. "
@@ -125,27 +124,38 @@ class _Loader:
             )
         return self.selected[root, pointer]
 
-    def search(self, found: list[Element], pointer: str, path: Path) -> list[Element]:
+    def search(self, root: Element, pointer: str, path: Path) -> list[Element]:
         """The XPath that XDMF writers use. ElementTree's lacks self:: and stacked filters."""
-        at = 0
+        top = Element("")
+        top.append(root)
+        found, at = [top], 0
         while at < len(pointer):
             step = _STEP.match(pointer, at)
             if not step:
                 raise damaged(path, f"the pointer {pointer[:200]!r} is not understood")
-            if step[1] == "//":
-                found = [inner for element in found for inner in element.iter()]
-            self.spend(len(found) + sum(map(len, found)))
-            groups = [
-                [child for child in parent if step[2] in ("*", child.tag)]
-                for parent in dict.fromkeys(found)
-            ]
+            # Legacy FEniCS starts the pointer of every field with a search of the whole file.
+            if at == 0 and (root, step[0]) not in self.first_steps:
+                self.first_steps[root, step[0]] = self.children(found, step)
+            groups = self.children(found, step) if at else self.first_steps[root, step[0]]
             at = step.end()
             while condition := _FILTER.match(pointer, at):
                 self.spend(sum(map(len, groups)))
                 groups = [_filtered(group, condition) for group in groups if group]
                 at = condition.end()
             found = [element for group in groups for element in group]
+            self.spend(len(found))
         return found
+
+    def children(self, parents: list[Element], step: re.Match[str]) -> list[list[Element]]:
+        """The elements that one step of a pointer reaches, as groups of siblings."""
+        if step[1] == "//":
+            parents = [inner for element in parents for inner in element.iter()]
+        self.spend(len(parents) + sum(map(len, parents)))
+        groups = (
+            [child for child in parent if step[2] in ("*", child.tag)]
+            for parent in dict.fromkeys(parents)
+        )
+        return [group for group in groups if group]
 
 
 def _filtered(siblings: list[Element], condition: re.Match[str]) -> list[Element]:

@@ -54,7 +54,7 @@ def _walk(node: Node, time: float | None) -> Iterator[tuple[float | None, list[N
         for child in children:
             for moment, grids in _walk(child, time):
                 pieces.setdefault(moment, []).extend(grids)
-        yield from pieces.items()
+        yield from ((moment, list(dict.fromkeys(grids))) for moment, grids in pieces.items())
     else:
         for child in children:
             yield from _walk(child, time)

@@ -56,10 +56,10 @@ def read_indices(item: Node) -> IntArray:
 
 def holds_integers(item: Node) -> bool:
     """Whether the numbers are labels. FEniCS declares no type for its mesh tags."""
-    if item.word("NumberType", "DataType", default="float") != "float":
-        return True
+    if declared := item.word("NumberType", "DataType"):
+        return declared != "float"
     if item.word("Format") != "hdf":
-        return False
+        return not re.search(r"[^\d\s-]", item.text)
     with reading(item_file(item)), _open(item) as file:
         return find_dataset(file, _address(item)[1]).dtype.kind != "f"
 
