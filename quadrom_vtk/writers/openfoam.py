@@ -13,7 +13,6 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.readers.openfoam.case import region_folder
 from quadrom_vtk.readers.openfoam.dictionary import Parser
 from quadrom_vtk.readers.openfoam.domain import Domain, load_domain
 from quadrom_vtk.readers.openfoam.entry import start_time
@@ -22,6 +21,7 @@ from quadrom_vtk.readers.openfoam.layout import TIME, Store, case_folder, collat
 from quadrom_vtk.readers.openfoam.names import by_name, file_name
 from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Scanner
 from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
+from quadrom_vtk.readers.openfoam.survey import region_folder
 from quadrom_vtk.writers.openfoam_centres import cell_centres
 from quadrom_vtk.writers.openfoam_folders import FieldFile, save
 from quadrom_vtk.writers.openfoam_text import blank_field, collated, with_values

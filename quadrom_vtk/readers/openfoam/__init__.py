@@ -4,7 +4,8 @@ VTK's reader makes the cells (`cells`), and its rule gives the values at the ver
 Each other module starts with what that reader gets wrong, and so why the module exists.
 """
 
-from quadrom_vtk.readers.openfoam.case import FoamCase, is_case, regions
+from quadrom_vtk.readers.openfoam.case import FoamCase
 from quadrom_vtk.readers.openfoam.entry import read_entry
+from quadrom_vtk.readers.openfoam.survey import is_case, regions
 
 __all__ = ["FoamCase", "is_case", "read_entry", "regions"]

@@ -3,72 +3,26 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from quadrom_vtk.errors import QuadROMError, choices
+from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.openfoam.dictionary import Parser
 from quadrom_vtk.readers.openfoam.domain import ADDRESSING, load_domain
+from quadrom_vtk.readers.openfoam.entry import read_entry
 from quadrom_vtk.readers.openfoam.fields import FIELD_CLASS, read_field
-from quadrom_vtk.readers.openfoam.layout import DEFAULT_REGION, Store, case_folder, names_in, stores
+from quadrom_vtk.readers.openfoam.layout import Store, case_folder, stores
 from quadrom_vtk.readers.openfoam.names import by_name, file_class, is_old_time
 from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES
 from quadrom_vtk.readers.openfoam.scanner import Scanner
 from quadrom_vtk.readers.openfoam.storage import read_bytes
+from quadrom_vtk.readers.openfoam.survey import region_folder
 from quadrom_vtk.readers.source import Frame
-
-
-def is_case(path: PathLike) -> bool:
-    """Whether the path is meant as an OpenFOAM case, complete or not."""
-    folder = case_folder(path)
-    marks = ("constant/polyMesh", "system/controlDict", "processor0")
-    if folder != Path(path) or any((folder / mark).exists() for mark in marks):
-        return True
-    return folder.is_dir() and bool(_named_regions(found := stores(folder)) or found[1:])
-
-
-def regions(path: PathLike) -> list[str]:
-    """The names of a case's regions; none if it has just the default mesh."""
-    return _regions(stores(case_folder(path)))
-
-
-def _named_regions(found: list[Store]) -> list[str]:
-    return sorted({
-        name
-        for store in found
-        for roots in store.choices
-        for name in names_in(roots[0] / "constant", folders=True)
-        if name != "polyMesh" and store.has_mesh(name)
-    })  # fmt: skip
-
-
-def _regions(found: list[Store]) -> list[str]:
-    named = _named_regions(found)
-    # splitMeshRegions leaves the unsplit mesh behind, which is a region only if it is solved on.
-    solved = (
-        set(by_name(store.files_in(Path(names[0])))) - {"cellToRegion"}
-        for store in found
-        for time, names in store.times.items()
-        if store.has_mesh("") and (time > min(store.times) or len(store.times) == 1)
-    )
-    return [DEFAULT_REGION, *named] if named and any(solved) else named
-
-
-def region_folder(case: Path, found: list[Store], region: str | None) -> str:
-    """The subfolder of the chosen region, which is "" for the default mesh."""
-    known = _regions(found)
-    if region is None and len(known) > 1:
-        raise QuadROMError(
-            f"{case}: has several regions: {', '.join(known)}. Choose one with --region "
-            "(region= in Python)."
-        )
-    if region is None:
-        return known[0] if known else ""
-    if region not in (*known, DEFAULT_REGION):
-        raise QuadROMError(f"{case}: no region {region!r}. {choices(region, known)}")
-    return "" if region == DEFAULT_REGION else region
+from quadrom_vtk.readers.times import list_times
 
 
 class FoamCase:
@@ -112,22 +66,52 @@ class FoamCase:
         return any(FIELD_CLASS.fullmatch(file_class(other) or "") for other in others)
 
     def _at(self, time: float | None) -> list[tuple[Store, dict[str, Path]]]:
-        if time is None and not self._files:
-            raise QuadROMError(f"{self._case}: has no time folder with fields. Run the solver.")
         if time not in self._files:
-            known = ", ".join(f"{value:g}" for value in self._files) or "none"
-            raise QuadROMError(f"{self._case}: no time {time}. It has: {known}.")
+            raise self._no_time(time)
         return self._files[time]
+
+    def _no_time(self, time: float | None) -> QuadROMError:
+        if not self._files:
+            return QuadROMError(f"{self._case}: has no time folder with fields. Run the solver.")
+        return QuadROMError(f"{self._case}: no time {time}. It has {list_times(self.times())}.")
 
     def read(self, time: float | None, fields: Sequence[str] | None) -> Frame:
         """The fields at the mesh's vertices, from the reconstructed case if it has them all."""
-        held = self._at(time)
-        assert time is not None
         names = self.field_names(time) if fields is None else list(fields)
+        if time is None:
+            # Meshed but not yet set up: only the mesh can be had.
+            meshed = [store for store in self._stores if store.has_mesh(self._region)]
+            if names or not meshed:
+                raise self._no_time(time)
+            with reading(self._case):
+                return Frame(load_domain(meshed[0], self._region, -math.inf).mesh, {})
+        held = self._at(time)
         for name in names:
             if not any(name in files for _, files in held):
                 known = choices(name, self.field_names(time))
-                raise QuadROMError(f"{self._case}: no field {name!r} at time {time:g}. {known}")
+                raise QuadROMError(f"{self._case}: no field {name!r} at time {time:.12g}. {known}")
+        with reading(self._case):
+            frame = self._read(time, names)
+        if names and self._never_ran():
+            warn(
+                f"{self._case}: its only time, {time:.12g}, is the initial condition and not a "
+                "result. Run the solver, or copy its results into the case."
+            )
+        return frame
+
+    def _never_ran(self) -> bool:
+        first, *later = self._files
+        if later or first == 0:
+            return not later
+        # A solver writes its clock beside its results; a person setting up a case does not.
+        if any(s.files_in(Path(s.times[first][0], "uniform")) for s, _ in self._files[first]):
+            return False
+        with contextlib.suppress(QuadROMError):
+            return first == read_entry(self._case, "system/controlDict", "startTime")
+        return False
+
+    def _read(self, time: float, names: list[str]) -> Frame:
+        held = self._files[time]
         complete = [(store, files) for store, files in held if set(names) <= set(files)]
         meshed = [pair for pair in complete if pair[0].has_mesh(self._region)]
         if not complete:
@@ -144,13 +128,13 @@ class FoamCase:
 
     def _read_mixed(self, time: float, names: list[str]) -> Frame:
         """Some fields are only reconstructed, and others only on the ranks."""
-        frames = [self.read(time, [name]) for name in names]
+        frames = [self._read(time, [name]) for name in names]
         first = frames[0].mesh.points
         for name, frame in zip(names, frames, strict=True):
             points = frame.mesh.points
             if points.shape != first.shape or abs(points - first).max() > 1e-5 * abs(first).max():
                 raise QuadROMError(
-                    f"{self._case}: at time {time:g}, {names[0]!r} and {name!r} are on different "
+                    f"{self._case}: at time {time:.12g}, {names[0]!r} and {name!r} are on different "
                     "copies of the mesh. Run reconstructPar, or read them one at a time."
                 )
         return Frame(frames[0].mesh, {k: v for frame in frames for k, v in frame.fields.items()})

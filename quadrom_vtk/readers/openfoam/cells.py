@@ -16,9 +16,9 @@ from vtkmodules.vtkIOGeometry import vtkOpenFOAMReader
 
 from quadrom_vtk.grid import from_vtk
 from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.polymesh import PolyMesh
 from quadrom_vtk.readers.openfoam.scanner import header_text
-from quadrom_vtk.readers.openfoam.storage import damaged
 
 
 def build_cells(mesh: PolyMesh, where: str) -> Mesh:

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.guards import MAX_NESTING, referenced
 from quadrom_vtk.readers.openfoam.scanner import MAX_TOKENS, Quoted, Scanner
 from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
 
-MAX_NESTING = 64
 MAX_INCLUDES = 1000
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _INCLUDES = ("#include", "#includeIfPresent", "#sinclude")
@@ -199,12 +199,14 @@ class Parser:
     def _directive(self, name: str, scanner: Scanner, scopes: list[Dictionary]) -> None:
         if name in _INCLUDES:
             self._include(scanner, scopes, required=name == "#include")
-        elif name in ("#if", "#ifeq", "#elif", "#includeEtc", "#sincludeEtc", "#includeFunc"):
+        elif name in ("#includeEtc", "#sincludeEtc"):
+            scanner.need()
+        elif name in ("#if", "#ifeq", "#elif", "#includeFunc"):
             self._conditions += name.startswith("#if")
             line_end = scanner.data.find(b"\n", scanner.at)
             scanner.at = len(scanner.data) if line_end < 0 else line_end
             if name == "#includeFunc" and scanner.peek() == "(":
-                self._assign_nothing(scanner)
+                _skip_brackets(scanner)
         elif name == "#endif":
             self._conditions = max(self._conditions - 1, 0)
         elif name == "#remove":
@@ -217,11 +219,6 @@ class Parser:
                 "case is run: put the plain entries there (`foamDictionary -expand` prints them)."
             )
 
-    def _assign_nothing(self, scanner: Scanner) -> None:
-        depth = 0
-        while depth := depth + {"(": 1, ")": -1}.get(scanner.need(), 0):
-            pass
-
     def _include(self, scanner: Scanner, scopes: list[Dictionary], required: bool) -> None:
         name = str(scanner.need())
         if self._case is None or not self._open:
@@ -229,24 +226,29 @@ class Parser:
         if rooted := re.match(_CASE, name):
             path = find_file(self._case / (rooted[1] or "") / name[rooted.end() :])
         else:
-            path = find_file(self._open[-1].parent / name)
+            path = find_file(referenced(self._open[-1], name))
         if path is None:
             if not required:
                 return
             raise QuadROMError(
                 f"{scanner.where}: includes {name[:200]!r}, which is not a file. Restore it."
             )
-        if any(path.samefile(other) for other in self._open):
+        if any(other.exists() and path.samefile(other) for other in self._open):
             raise scanner.error(f"the includes loop back to {path.name}")
         if len(self.included) >= MAX_INCLUDES:
             raise scanner.error(f"over {MAX_INCLUDES} includes")
         data = read_bytes(path, self._allowance)
-        again = any(path.samefile(other) for other in set(self.included))
-        self._spend(scanner, len(data) // 32 if again else 0)
-        self.included.append(path)
+        self._spend(scanner, len(data) // 32 if path.resolve() in self.included else 0)
+        self.included.append(path.resolve())
         self._open.append(path)
         self._entries(Scanner(data, str(path)), scopes, None)
         self._open.pop()
+
+
+def _skip_brackets(scanner: Scanner) -> None:
+    depth = 0
+    while depth := depth + {"(": 1, ")": -1}.get(scanner.need(), 0):
+        pass
 
 
 def _child(scope: Dictionary, key: str) -> Dictionary:

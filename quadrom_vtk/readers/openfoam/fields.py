@@ -14,12 +14,12 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, Parser
 from quadrom_vtk.readers.openfoam.domain import Domain
 from quadrom_vtk.readers.openfoam.patterns import matches
 from quadrom_vtk.readers.openfoam.polymesh import Patch
 from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Quoted, Scanner
-from quadrom_vtk.readers.openfoam.storage import damaged
 
 FIELD_CLASS = re.compile(
     "(vol|point)(Scalar|Vector|SphericalTensor|SymmTensor|Tensor)Field(::.*Internal.*)?"

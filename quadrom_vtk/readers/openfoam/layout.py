@@ -13,10 +13,10 @@ from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.scanner import Scanner
-from quadrom_vtk.readers.openfoam.storage import damaged, find_file, read_bytes
+from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
 
-DEFAULT_REGION = "region0"
 TIME = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _RANK = re.compile("processor(0|[1-9][0-9]*)")
 _COLLATED = re.compile("processors([0-9]+)(?:_([0-9]+)-([0-9]+))?")
@@ -68,7 +68,7 @@ class Store:
         first, *others = self.times[time]
         if others:
             raise QuadROMError(
-                f"{self.roots[0]}: the folders {first} and {others[0]} are both time {time:g}. "
+                f"{self.roots[0]}: the folders {first} and {others[0]} are both time {time:.12g}. "
                 "Remove or rename one."
             )
         return Path(first, region)

@@ -13,6 +13,8 @@ from quadrom_vtk.readers.openfoam.storage import read_start
 
 _LITTER = re.compile(
     r"^[.#]|~$|Zone\.Identifier|^(Thumbs\.db|desktop\.ini)$"
+    # decomposePar makes this folder a link, which dangles once the whole case's time is removed.
+    r"|^(?-i:uniform)$"
     r"|\.(bak|old|save|orig|org|swp|tmp|template|m4|txt|log|md|csv|png|foam)$",
     re.I,
 )

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.dictionary import Entry, Parser
 from quadrom_vtk.readers.openfoam.scanner import Scanner
-from quadrom_vtk.readers.openfoam.storage import damaged
 
 MESH_FILES = ("points", "faces", "owner", "neighbour", "boundary")
 MAX_CELL_VERTICES = 10_000

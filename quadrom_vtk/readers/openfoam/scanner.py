@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.openfoam.storage import damaged
+from quadrom_vtk.readers.guards import damaged
 
 MAX_TOKENS = 1_000_000
 COMPONENTS = {"scalar": 1, "vector": 3, "sphericalTensor": 1, "symmTensor": 6, "tensor": 9}
@@ -31,7 +31,7 @@ _TOKEN = re.compile(
     re.S,
 )
 _ARGUMENTS = re.compile(rb'\([^\s";{}]{0,255}')
-_END_OF_ROWS = re.compile(rb"\)\s*(?://[^\n]*\n\s*)?\)")
+_END_OF_ROWS = re.compile(rb"\)\s*(?://[^\n]{0,120}\n\s*)?\)")
 _END_OF_BINARY = re.compile(rb"\)\s*(?:;|//|\Z|\d+\s*\()")
 _NO_BRACKETS = bytes.maketrans(b"()", b"  ")
 

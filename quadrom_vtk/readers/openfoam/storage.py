@@ -10,14 +10,10 @@ import zlib
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.guards import damaged
 
 GZIP_SLACK = 32 * 2**20
 GZIP_RATIO = 100
-
-
-def damaged(where: object, cause: str) -> QuadROMError:
-    """The error for a file that is not what OpenFOAM writes."""
-    return QuadROMError(f"{where}: cannot be read ({cause}). Restore the file or write it again.")
 
 
 def find_file(path: Path) -> Path | None:

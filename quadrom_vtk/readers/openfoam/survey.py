@@ -1,0 +1,63 @@
+"""Whether a folder is a case, and which regions it has."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from quadrom_vtk.errors import QuadROMError, choices
+from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers.openfoam.layout import Store, case_folder, names_in, stores
+from quadrom_vtk.readers.openfoam.names import by_name
+
+DEFAULT_REGION = "region0"
+
+
+def is_case(path: PathLike) -> bool:
+    """Whether the path is meant as an OpenFOAM case, complete or not."""
+    folder = case_folder(path)
+    marks = ("constant/polyMesh", "system/controlDict", "processor0")
+    if folder != Path(path) or any((folder / mark).exists() for mark in marks):
+        return True
+    return folder.is_dir() and bool(_named_regions(found := stores(folder)) or found[1:])
+
+
+def regions(path: PathLike) -> list[str]:
+    """The names of a case's regions; none if it has just the default mesh."""
+    return _regions(stores(case_folder(path)))
+
+
+def _named_regions(found: list[Store]) -> list[str]:
+    return sorted({
+        name
+        for store in found
+        for roots in store.choices
+        for name in names_in(roots[0] / "constant", folders=True)
+        if name != "polyMesh" and store.has_mesh(name)
+    })  # fmt: skip
+
+
+def _regions(found: list[Store]) -> list[str]:
+    named = _named_regions(found)
+    # splitMeshRegions leaves the unsplit mesh behind, which is a region only if it is solved on.
+    solved = (
+        set(by_name(store.files_in(Path(names[0])))) - {"cellToRegion"}
+        for store in found
+        for time, names in store.times.items()
+        if store.has_mesh("") and (time > min(store.times) or len(store.times) == 1)
+    )
+    return [DEFAULT_REGION, *named] if named and any(solved) else named
+
+
+def region_folder(case: Path, found: list[Store], region: str | None) -> str:
+    """The subfolder of the chosen region, which is "" for the default mesh."""
+    known = _regions(found)
+    if region is None and len(known) > 1:
+        raise QuadROMError(
+            f"{case}: has several regions: {', '.join(known)}. Choose one with --region "
+            "(region= in Python)."
+        )
+    if region is None:
+        return known[0] if known else ""
+    if region not in (*known, DEFAULT_REGION):
+        raise QuadROMError(f"{case}: no region {region!r}. {choices(region, known)}")
+    return "" if region == DEFAULT_REGION else region
