@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+RESULTS = Path("benchmark-results")
+
 
 @dataclass(frozen=True)
 class Row:
@@ -45,9 +47,9 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def resident(key: str = "VmRSS") -> float:
-    """This process's resident memory in GB: now, or at its peak with "VmHWM". Linux only."""
-    status = Path("/proc/self/status").read_text()
+def resident(key: str = "VmRSS", process: int | str = "self") -> float:
+    """A process's resident memory in GB: now, or at its peak with "VmHWM". Linux only."""
+    status = Path(f"/proc/{process}/status").read_text()
     return int(re.findall(rf"{key}:\s+(\d+)", status)[0]) * 1024 / 1e9
 
 

@@ -1,4 +1,4 @@
-"""Trainings whose results are kept on disk, so that a second start goes on where the first ended."""
+"""Trainings whose results stay on disk, so that a second start goes on where the first ended."""
 
 from __future__ import annotations
 

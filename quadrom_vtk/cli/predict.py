@@ -53,7 +53,8 @@ def run(arguments: argparse.Namespace) -> None:
         mesh, inputs = target_mesh(model, arguments.mesh, arguments.region, arguments.refine)
         inputs += [arguments.model, arguments.table]
         prediction.onto(mesh, arguments.output, inputs, arguments.cells, arguments.add)
-        print(f"Wrote {arguments.output}: {len(prediction)} × {mesh.GetNumberOfPoints():,} points")
+        steps = f"{len(prediction)} steps on " * (len(prediction) > 1)
+        print(f"Wrote {arguments.output}: {steps}{mesh.GetNumberOfPoints():,} points")
     print("\n".join(prediction.error_lines()))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.rom.scoring import read_block, vertex_blocks
 from quadrom_vtk.study import Study
@@ -63,13 +64,36 @@ class Snapshots:
             return slice(*np.searchsorted(vertices, [block.start, block.stop]))
 
         def extras(block: slice) -> tuple[Any, ...]:
-            return recipes, slice(None) if vertices is None else vertices[
-                within(block)
-            ] - block.start
+            chosen = slice(None) if vertices is None else vertices[within(block)] - block.start
+            return recipes, chosen
 
         for block, values in self.map(combined, extras):
             fields[:, within(block)] = values
         return fields
+
+
+def chosen_fields(
+    study: Study, field: str | Sequence[str] | None, magnitude: bool
+) -> dict[str, bool]:
+    """Each field to model, and whether as a magnitude."""
+    if not isinstance(study, Study):
+        raise QuadROMError(f"A Study is needed, not {type(study).__name__}. Use read_study.")
+    names = study.field_names if field is None else names_of(field)
+    if not names or (field is None and len(names) > 1):
+        raise QuadROMError(
+            f"Name the field to model. The study has: {', '.join(study.field_names)}."
+        )
+    vectors = {name: study.components(name) > 1 for name in names}
+    if magnitude and not any(vectors.values()):
+        raise QuadROMError(f"{names[0]!r} is a scalar and has no magnitude. Leave that option out.")
+    for name in names:
+        if magnitude and vectors[name] and f"{name}_magnitude" in names:
+            raise QuadROMError(f"Two fields would be named '{name}_magnitude'. Model one of them.")
+    return {name: bool(magnitude) and vectors[name] for name in names}
+
+
+def names_of(given: str | Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given))
 
 
 def _on_block(

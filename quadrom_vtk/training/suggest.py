@@ -101,7 +101,10 @@ def _box(
     columns = []
     for p, column in zip(free, draws.T, strict=True):
         low, high = ranges.get(p.name, (p.low, p.high))
-        columns.append(np.clip(replace(p, low=low, high=high).unscaled(column), low, high))
+        values = replace(p, low=low, high=high).unscaled(column)
+        # Values that a person can type: five digits of the range, or on a log scale of the value.
+        digits = 4 - int(np.floor(np.log10(min(low, high - low) if p.log else high - low)))
+        columns.append(np.clip([round(value, digits) for value in values.tolist()], low, high))
     return np.column_stack(columns)
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.errors import warn
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.model import Model
@@ -23,7 +23,7 @@ from quadrom_vtk.training.methods import fit_method
 from quadrom_vtk.training.reduction import reduce
 from quadrom_vtk.training.runs import Runs
 from quadrom_vtk.training.settings import DEFAULT_RANK, Settings
-from quadrom_vtk.training.snapshots import Snapshots
+from quadrom_vtk.training.snapshots import Snapshots, chosen_fields, names_of
 
 
 def train(
@@ -78,15 +78,13 @@ def train(
         scheduler: the address of a Dask scheduler that shares this machine's files.
         progress: show progress bars; by default on a terminal only.
     """
-    if not isinstance(study, Study):
-        raise QuadROMError(f"train needs a Study, not {type(study).__name__}. Use read_study.")
     settings = Settings(
         method=method, rank=rank, energy=energy, max_rank=max_rank, order=order,
-        regressor=regressor, kernel=kernel, log=None if log is None else _names(log), ridge=ridge,
+        regressor=regressor, kernel=kernel, log=None if log is None else names_of(log), ridge=ridge,
         preset=preset, steps=steps, vertices=vertices, sampling=sampling, seed=seed, device=device,
         progress=progress,
     )  # fmt: skip
-    fields = _fields(study, field, magnitude)
+    fields = chosen_fields(study, field, magnitude)
     runs = Runs.of(study)
     volumes = weights_of(study.geometry) if volume_weights else None
     parts = []
@@ -99,26 +97,6 @@ def train(
             settings = replace(settings, log=tuple(p.name for p in space.parameters if p.log))
     varies = study.time_parameter in [p.name for p in space.varying]
     return Model(study.geometry, space, study.time_parameter if varies else None, tuple(parts))
-
-
-def _names(given: str | Sequence[str]) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given))
-
-
-def _fields(study: Study, field: str | Sequence[str] | None, magnitude: bool) -> dict[str, bool]:
-    """Each field to model, and whether as a magnitude."""
-    names = study.field_names if field is None else _names(field)
-    if not names or (field is None and len(names) > 1):
-        raise QuadROMError(
-            f"Name the field to model. The study has: {', '.join(study.field_names)}."
-        )
-    vectors = {name: study.components(name) > 1 for name in names}
-    if magnitude and not any(vectors.values()):
-        raise QuadROMError(f"{names[0]!r} is a scalar and has no magnitude. Leave that option out.")
-    for name in names:
-        if magnitude and vectors[name] and f"{name}_magnitude" in names:
-            raise QuadROMError(f"Two fields would be named '{name}_magnitude'. Model one of them.")
-    return {name: bool(magnitude) and vectors[name] for name in names}
 
 
 def _train_field(
