@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
 from quadrom_vtk.cli import sources
 
@@ -20,13 +21,17 @@ def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.files import check_output
     from quadrom_vtk.readers.run_list import source_kind
     from quadrom_vtk.writers.export import export_case, export_study
+    from quadrom_vtk.writers.steps import is_series
 
     source, fields = arguments.source, arguments.field
+    one_case = source_kind(source) == "case"
+    arguments.time = arguments.time or (
+        "all" if one_case and is_series(arguments.output) else "last"
+    )
     inputs = sources.inputs_of(arguments, source)
     output = check_output(arguments.output, inputs)
-    if source_kind(source) == "case" and not arguments.resample and not arguments.entry:
-        steps = export_case(source, output, fields, arguments.time, arguments.region)
+    if one_case and not arguments.entry:
+        steps = export_case(Path(source), sources.selection_of(arguments, fields), output, inputs)
     else:
-        arguments.time = arguments.time or "last"
         steps = export_study(sources.study_from(arguments, source, fields), output, inputs)
     print(f"{output}: {steps} step{'s' * (steps != 1)}.")

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkStringArray
 
-from quadrom_vtk.files import PathLike
 from quadrom_vtk.grid import to_vtk
+from quadrom_vtk.readers.batch.reference import target_mesh
+from quadrom_vtk.readers.batch.selection import Selection
 from quadrom_vtk.readers.case import open_case
-from quadrom_vtk.readers.times import TimeSpec, select_times
+from quadrom_vtk.readers.matching import Matcher
+from quadrom_vtk.readers.times import select_times
 from quadrom_vtk.study import Study
-from quadrom_vtk.writers.steps import attach, is_series, write_steps
+from quadrom_vtk.writers.steps import attach, write_steps
 
 
 def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:
@@ -41,22 +43,22 @@ def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:
     return write_steps(steps(), len(study), path, inputs)
 
 
-def export_case(
-    case: PathLike,
-    path: Path,
-    fields: Sequence[str] | None,
-    time: TimeSpec | None,
-    region: str | None,
-) -> int:
-    """Write a step for each chosen time; return how many. By default a series takes all."""
-    source = open_case(case, region)
-    times = select_times(source, time or ("all" if is_series(path) else "last"), str(case))
+def export_case(case: Path, selection: Selection, path: Path, inputs: Sequence[Path]) -> int:
+    """Write a step for each chosen time, on its own mesh unless resampled; return how many."""
+    source, target = open_case(case, selection.region), target_mesh(selection)
+    times = select_times(source, selection.time, str(case))
+    if target is None and selection.resample:
+        target = source.read(times[0], []).mesh
+    matcher = target and Matcher(target, str(selection.mesh or "its first mesh"), resample=True)
 
     def steps() -> Iterator[tuple[float, Any]]:
         for moment in times:
-            frame = source.read(moment, fields)
-            grid = to_vtk(frame.mesh)
-            attach(grid.GetPointData(), frame.fields)
+            frame = source.read(moment, selection.fields)
+            grid, fields = to_vtk(target or frame.mesh), frame.fields
+            if matcher:
+                align = matcher.mapping(frame.mesh, str(case))
+                fields = {name: align(values) for name, values in fields.items()}
+            attach(grid.GetPointData(), fields)
             yield moment or 0.0, grid
 
-    return write_steps(steps(), len(times), path, source.files())
+    return write_steps(steps(), len(times), path, inputs)

@@ -63,19 +63,27 @@ def _collection(
         raise QuadROMError(f"{path}: one of its pieces is also an input. Choose another name.")
     folder = path.with_name(f"{stem}_{os.urandom(4).hex()}")
     root = Element("VTKFile", type=kind, version="1.0")
-    # Hidden while it fills, and named so that the next attempt clears it away after a kill.
-    staging = hidden_beside(path, "pieces.partial")
+    staging = hidden_beside(path, "pieces")
+    _tidy(path, stem, staging)
     try:
         with replacing(path) as temporary:
             (staging / folder.name).mkdir(parents=True)
             yield SubElement(root, kind), staging / folder.name
             indent(root)
             temporary.write_bytes(tostring(root, "utf-8", xml_declaration=True) + b"\n")
+            for version in filter(None, (earlier, folder)):
+                (staging / f"{version.name}.version").touch()
             (staging / folder.name).rename(folder)
     finally:
-        shutil.rmtree(staging, ignore_errors=True)
-        if unused := earlier if _folder_of(path, stem) == folder else folder:
-            shutil.rmtree(unused, ignore_errors=True)
+        _tidy(path, stem, staging)
+
+
+def _tidy(path: Path, stem: str, staging: Path) -> None:
+    """Of the two versions that an attempt noted, remove the one that the index does not name."""
+    for note in staging.glob(f"{stem}_*.version"):
+        if (folder := path.with_name(note.stem)) != _folder_of(path, stem):
+            shutil.rmtree(folder, ignore_errors=True)
+    shutil.rmtree(staging, ignore_errors=True)
 
 
 def _within(path: Path, folder: Path) -> bool:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import errno
 import functools
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -28,6 +26,7 @@ _XML_TYPES = {
 }
 _ENTITIES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
 _LONGEST_LEGACY_NAME = 255
+_AT_ONCE = 2**20  # characters
 
 
 def natural_suffix(dataset: Any) -> str:
@@ -47,28 +46,35 @@ def write_file(dataset: Any, target: Path, named: Path) -> None:
         )
     if natural == ".vtm" or (suffix == ".vtu" and not dataset.IsA("vtkUnstructuredGrid")):
         dataset = _unstructured(dataset)
-    target.touch()  # Python says why a file cannot be made, and VTK does not.
     if suffix == ".vtk":
         _check_legacy_names(dataset, named)
         writer = vtkDataSetWriter()
         writer.SetFileTypeToBinary()
-        _run(writer, dataset, target)
-        return
-    writer = getattr(vtkIOXML, f"vtkXML{_XML_TYPES[suffix]}Writer")()
-    writer.SetHeaderTypeToUInt64()
-    writer.SetDataModeToBinary()
-    writer.SetCompressionLevel(1)
-    _run(writer, _with_escaped_names(dataset, named), target)
+        fetch = writer.GetOutputStdString
+    else:
+        dataset = _with_escaped_names(dataset, named)
+        writer = getattr(vtkIOXML, f"vtkXML{_XML_TYPES[suffix]}Writer")()
+        writer.SetHeaderTypeToUInt64()
+        writer.SetDataModeToBinary()
+        writer.SetCompressionLevel(1)
+        fetch = writer.GetOutputString
+    _write_in_memory(writer, dataset, named)
+    text = fetch()  # VTK gives bytes unless they happen to be UTF-8
+    with target.open("wb") as file:
+        for start in range(0, len(text), _AT_ONCE):
+            part = text[start : start + _AT_ONCE]
+            file.write(part.encode() if isinstance(part, str) else part)
 
 
-def _run(writer: Any, dataset: Any, target: Path) -> None:
+def _write_in_memory(writer: Any, dataset: Any, named: Path) -> None:
+    """On a full disk, VTK's writers abort the process or report success."""
     errors: list[object] = []
     for part in (writer, writer.GetExecutive()):
         part.AddObserver("ErrorEvent", lambda *event: errors.append(event[1]))
     writer.SetInputData(dataset)
-    writer.SetFileName(str(target))
+    writer.WriteToOutputStringOn()
     if not writer.Write() or writer.GetErrorCode() or errors:
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        raise QuadROMError(f"{named}: VTK cannot write this data so. Try another format.")
 
 
 def _unstructured(dataset: Any) -> Any:
