@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,8 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.mesh import Mesh
+
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # VTK takes no such name
 
 
 def checked_mesh(mesh: Any) -> Mesh:
@@ -93,7 +96,7 @@ def _named_arrays(given: Mapping[str, Any], kind: str) -> dict[str, FloatArray]:
         raise QuadROMError(f"A study needs at least one {kind}: give {kind}s={{'name': values}}.")
     arrays = {}
     for name, values in given.items():
-        if not isinstance(name, str) or not name.strip():
+        if not isinstance(name, str) or not name.strip() or _NOT_TEXT.search(name):
             raise QuadROMError(f"A {kind} is named {name!r}. Give it a name that is text.")
         try:
             array = np.asarray(values)

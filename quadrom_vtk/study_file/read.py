@@ -75,6 +75,7 @@ def _read(file: BinaryIO, path: Path, extents: Mapping[str, Extent]) -> Study:
     _demand(values.shape == (len(names), len(parameters)) and np.isfinite(values).all())
     _demand(runs.shape == (len(names),) and runs.dtype.kind == "i")
     _demand(header["time_parameter"] in (None, *parameters) and len(origins) in (0, len(names)))
+    _demand(all(len(set(keys)) == len(keys) for keys in (parameters, _texts(header["fields"]))))
     fields = {
         name: _field(file, extents, index, (len(names), len(mesh.points)))
         for index, name in enumerate(_texts(header["fields"]))

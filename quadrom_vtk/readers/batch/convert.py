@@ -6,7 +6,7 @@ import contextlib
 import shutil
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -63,6 +63,13 @@ class Conversion:
 
     def _gather(self, source: str, skip_bad: bool) -> tuple[list[Report], Study]:
         reports, reference, store = self._read_all(self.runs, source)
+        lacking = Counter(name for report in reports for name in report.lacking)
+        usual_fields = tuple(n for n in reference.field_names if 2 * lacking[n] < len(reports))
+        if usual_fields and usual_fields != reference.field_names:
+            # Somebody post-processed the first run, which is no fault of the others.
+            verdict.warn_of_left_out(set(reference.field_names) - set(usual_fields), source)
+            self.selection = replace(self.selection, fields=usual_fields)
+            reports, reference, store = self._read_all(self.runs, source)
         sizes = Counter(report.other_size for report in reports if report.other_size)
         good = sum(report.fault is None for report in reports)
         if sizes and max(sizes.values()) > good and self.selection.mesh is None:
@@ -114,13 +121,19 @@ class Conversion:
                 continue
             study, fresh = outcome.result
             if fresh:
-                # In a file, it reaches the workers by name, and outlives a kill.
-                path = self._folder / f"{study._origins[0][1]}.h5"
-                study.save(path)
-                study = open_study(path)
-                self._known = [*(old for old in self._known if old.path != path), study]
+                study = self._kept(study)
             return study, Report(run, fresh=fresh, notices=[text for text, _ in outcome.notices])
         raise verdict.bad_runs(failures, source)
+
+    def _kept(self, study: Study) -> Study:
+        """In a file, the reference reaches the workers by name, and outlives a kill."""
+        path = self._folder / f"{study._origins[0][1]}.h5"
+        try:
+            study.save(path)
+        except QuadROMError as error:
+            raise QuadROMError(str(error).replace(str(path), str(self.output))) from error
+        self._known = [*(old for old in self._known if old.path != path), open_study(path)]
+        return self._known[-1]
 
     def _held(self, mesh: str, shapes: dict[str, tuple[int, ...]]) -> dict[str, tuple[Study, int]]:
         """The snapshots that earlier studies on this mesh hold undamaged, by stamp."""

@@ -29,6 +29,7 @@ class Report:
     end: float | None = None  # the last time that the solver wrote
     fresh: bool = False  # whether anything had to be read
     other_fields: list[str] = field(default_factory=list)
+    lacking: list[str] = field(default_factory=list)  # of the fields that nobody named
     notices: list[str] = field(default_factory=list)
     fault: str | None = None
     other_size: int | None = None  # its vertices, if the fault is its mesh
@@ -78,9 +79,11 @@ class Reader:
             if stamp in self.held or self.parts.has(stamp):
                 continue
             where = str(path) if len(report.stamps) == 1 else f"{path} at time {time:.12g}"
-            frame, report.fresh = source.read(time, names), True
             if self.selection.fields is None:
-                report.other_fields = [n for n in source.field_names(time) if n not in names]
+                found = source.field_names(time)
+                report.other_fields = [name for name in found if name not in names]
+                report.lacking = [name for name in names if name not in found]
+            frame, report.fresh = source.read(time, names), True
             for name in names:
                 self._check(frame.fields[name], name, where)
             try:

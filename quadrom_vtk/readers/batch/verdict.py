@@ -28,9 +28,14 @@ def judge(reports: Sequence[Report], source: str, skip_bad: bool) -> None:
         warn(notice)
     if len(notices) > _NOTICES_SHOWN:
         warn(f"{source}: {len(notices) - _NOTICES_SHOWN} more warnings on runs are not shown.")
-    if others := sorted({name for report in good for name in report.other_fields}):
-        warn(f"{source}: {', '.join(others)} left out, as not every run has them throughout.")
+    warn_of_left_out({name for report in good for name in report.other_fields}, source)
     _warn_of_early_ends(good, source)
+
+
+def warn_of_left_out(fields: set[str], source: str) -> None:
+    """Name the fields that only some runs have, if any."""
+    if names := ", ".join(sorted(fields)):
+        warn(f"{source}: {names} left out, as not every run has them throughout.")
 
 
 def bad_runs(reports: Sequence[Report], source: str) -> QuadROMError:
@@ -40,7 +45,7 @@ def bad_runs(reports: Sequence[Report], source: str) -> QuadROMError:
         return QuadROMError(f"{source}: {bad[0].fault}")
     remedy = "\nMend them, or go on without them with --skip-bad (skip_bad=True)."
     return QuadROMError(
-        f"{source}: {len(bad)} of {len(reports)} runs cannot be used:\n{_faults(bad)}"
+        f"{source}: {len(bad)} of {len(reports)} runs cannot be used:\n{_faults(reports)}"
         + (remedy if len(bad) < len(reports) else "")
     )
 
@@ -105,6 +110,9 @@ def _faults(reports: Sequence[Report]) -> str:
     for report in reports:
         if report.fault is not None:
             runs.setdefault(report.fault, []).append(report.run.name)
+    for fault, names in runs.items():
+        if len(names) == len(reports) > 3:
+            return f"  {names[0]} and all the others: {fault}"
     return "\n".join(f"  {', '.join(names)}: {fault}" for fault, names in runs.items())
 
 
