@@ -21,9 +21,11 @@ _XDMF = (".xdmf", ".xmf")
 def open_case(path: PathLike, region: str | None = None) -> Source:
     """An OpenFOAM case, a file of results, or a folder with such files."""
     path = Path(path)
-    if not path.exists():
-        raise QuadROMError(f"{path}: no such file or folder. Check the path.")
-    if openfoam.is_case(path):
+    with reading(path):
+        if not path.exists():
+            raise QuadROMError(f"{path}: no such file or folder. Check the path.")
+        is_foam = openfoam.is_case(path)
+    if is_foam:
         return openfoam.FoamCase(path, region)
     if region is not None:
         raise QuadROMError(f"{path}: only OpenFOAM cases have regions. Leave out {region!r}.")

@@ -12,6 +12,7 @@ from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.readers import openfoam
 from quadrom_vtk.readers.case import open_case
+from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.times import TimeSpec, select_time
 
 
@@ -22,7 +23,8 @@ def describe_case(
 
     A case with several regions, none of them chosen, has each one's description in "by_region".
     """
-    regions = openfoam.regions(Path(path)) if openfoam.is_case(Path(path)) else []
+    with reading(path):
+        regions = openfoam.regions(Path(path)) if openfoam.is_case(Path(path)) else []
     facts = {"kind": "case", "path": str(path), "regions": regions, "region": region}
     if region is None and len(regions) > 1:
         each = {name: describe_case(path, time=time, region=name) for name in regions}

@@ -80,7 +80,7 @@ def _numbers(spec: TimeSpec) -> list[float]:
         if isinstance(spec, str) and ":" in spec:
             low, high = spec.split(":")
             ends = [float(low.strip() or "-inf"), float(high.strip() or "inf")]
-        elif isinstance(spec, tuple):
+        elif isinstance(spec, tuple | list) and len(spec) == 2:
             ends = [float(end) for end in spec]
         else:
             ends = [float(spec)]

@@ -92,8 +92,10 @@ def _names(grids: Sequence[Node]) -> list[str]:
 
 
 def _read(path: Path, grids: Sequence[Node], names: Sequence[str]) -> Frame:
+    # The fields that some pieces lack are handed on too, so that the user hears of them.
+    patchy = {name for grid in grids for name, _ in named_attributes(grid)} - set(_names(grids))
     with reading(path):
-        return assemble([read_piece(grid, names) for grid in grids], str(path))
+        return assemble([read_piece(grid, [*names, *patchy]) for grid in grids], str(path))
 
 
 def _files(documents: list[Path], grids: Sequence[Node]) -> list[Path]:
