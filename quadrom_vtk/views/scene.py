@@ -24,6 +24,7 @@ class Scene:
     """
 
     def __init__(self, model: Model, mesh: Any, field: str | None) -> None:
+        self.parameters = model.parameters
         self.field = model.field(model.field_names[0] if field is None else field)
         parts, axes = _parts(model.mesh if mesh is None else mesh), spanning_axes(model.geometry)
         self.surface = _merged([_skin(part) for part in parts])

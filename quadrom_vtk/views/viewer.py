@@ -72,7 +72,8 @@ def plot(
     scene = Scene(model, mesh, field)
     if correction and not scene.has_correction:
         raise QuadROMError(f"{scene.field.name}: a POD model has no correction. Show the field.")
-    plotter = pyvista.Plotter(off_screen=to_file or None, window_size=window_size)
+    with pyvista.vtk_verbosity("error"):  # it warns of a missing display even off screen
+        plotter = pyvista.Plotter(off_screen=to_file or None, window_size=window_size)
     with contextlib.ExitStack() as cleanup:
         cleanup.callback(plotter.close)
         check_drawing(on_screen=show and not (plotter.off_screen or plotter.notebook))
@@ -84,7 +85,7 @@ def plot(
             _write_gif(window, sets, gif)
         if to_file:
             return None
-        window.add_controls(model.parameters)
+        window.add_controls()
         cleanup.pop_all()
     return plotter.show(title="QuadROM") if show else plotter
 

@@ -40,10 +40,11 @@ class Window:
         if scene.walls is not None:
             plotter.add_mesh(scene.walls, color="grey", opacity=0.1)
         self._bar = plotter.add_scalar_bar(
-            mapper=self._actor.mapper, width=0.6, position_x=0.2, vertical=False, fmt="%.4g"
+            mapper=self._actor.mapper, width=0.6, position_x=0.2, vertical=False
         )
+        self._bar.SetVerticalTitleSeparation(10)
         _set_font(self._bar.GetTitleTextProperty())
-        self._caption = plotter.add_text("", "upper_edge", font_size=12, font_file=_FONT)
+        self._caption = plotter.add_text("", position="upper_edge", font_size=12, font_file=_FONT)
         self._aim(1 - _ROW_HEIGHT)
         self.update()
 
@@ -53,8 +54,9 @@ class Window:
         self._scene.surface.point_data[_ARRAY][:] = shown
         limits = (np.nanmin(shown), np.nanmax(shown)) if self._limits is None else self._limits
         self._actor.mapper.scalar_range = limits
+        self._bar.SetLabelFormat(f"%.{_digits(*limits)}g")
         self._bar.SetTitle(_literal(self._scene.title(self._correction)))
-        caption = ", ".join(_equation(*item) for item in self.values.items())
+        caption = ", ".join(map(self._equation, self._scene.parameters))
         self._caption.set_text("upper_edge", caption)
 
     def hold_colours(self, sets: Iterable[dict[str, float]]) -> None:
@@ -64,9 +66,10 @@ class Window:
             ends = [(np.nanmin(field), np.nanmax(field)) for field in fields]
             self._limits = np.min(ends), np.max(ends)
 
-    def add_controls(self, parameters: tuple[Parameter, ...]) -> None:
+    def add_controls(self) -> None:
         """A slider for each parameter along the top, and the switch in the lower left corner."""
         self._caption.SetVisibility(False)
+        parameters = self._scene.parameters
         columns = min(len(parameters), _SLIDERS_IN_A_ROW)
         for number, parameter in enumerate(parameters):
             row, column = divmod(number, columns)
@@ -76,7 +79,7 @@ class Window:
         self._aim(0.965 - (row + 1) * _ROW_HEIGHT)
         if self._scene.has_correction:
             self.plotter.add_checkbox_button_widget(self._switch, value=self._correction, size=28)
-            self.plotter.add_text("correction", (46, 12), font_size=9, font_file=_FONT)
+            self.plotter.add_text("correction", position=(46, 12), font_size=9, font_file=_FONT)
 
     def _add_slider(self, parameter: Parameter, left: Any, right: Any) -> None:
         # The slider runs on the parameter's own scale, which may be logarithmic.
@@ -100,9 +103,13 @@ class Window:
         _set_font(slider.GetTitleProperty())
 
     def _slide(self, parameter: Parameter, position: float, widget: Any) -> None:
-        value = self.values[parameter.name] = float(parameter.unscaled(np.asarray(position)))
-        widget.GetRepresentation().SetTitleText(_equation(parameter.name, value))
+        self.values[parameter.name] = float(parameter.unscaled(np.asarray(position)))
+        widget.GetRepresentation().SetTitleText(self._equation(parameter))
         self.update()
+
+    def _equation(self, parameter: Parameter) -> str:
+        digits = _digits(parameter.low, parameter.high)
+        return f"{_literal(parameter.name)} = {self.values[parameter.name]:.{digits}g}"
 
     def _switch(self, correction: bool) -> None:
         self._correction = correction
@@ -112,7 +119,7 @@ class Window:
         """Face a flat scene, and fit it between the colour bar and `top`, a share of the height."""
         plotter, plane = self.plotter, self._scene.plane
         if plane is None:
-            plotter.view_isometric(render=False)
+            plotter.view_vector((1, 0.6, 0.5), (0, 0, 1), render=False)
         else:
             up = plane[1] if len(plane) == 2 else np.linalg.svd(plane)[2][1]
             plotter.view_vector(np.cross(plane[0], up), up, render=False)
@@ -139,8 +146,9 @@ def _set_font(text: Any) -> None:
     text.SetFontFile(_FONT)
 
 
-def _equation(name: str, value: float) -> str:
-    return f"{_literal(name)} = {value:.5g}"
+def _digits(low: float, high: float) -> int:
+    """Enough to tell values in a range apart, even a narrow one such as 101325 ± 0.1."""
+    return 4 + (int(np.log10(1 + abs(low) / (high - low))) if high > low else 0)
 
 
 def _literal(text: str) -> str:
