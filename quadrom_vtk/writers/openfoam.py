@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -29,17 +29,21 @@ from quadrom_vtk.writers.openfoam_text import blank_field, collated, with_values
 Evaluate = Callable[[FloatArray], FloatArray]
 
 
-def write_field(
+def write_field(case: PathLike, name: str, evaluate: Evaluate, **where: str | None) -> list[Path]:
+    """`write_fields` for one field."""
+    return write_fields(case, {name: evaluate}, **where)
+
+
+def write_fields(
     case: PathLike,
-    name: str,
-    evaluate: Evaluate,
+    fields: Mapping[str, Evaluate],
     *,
     time: str | None = None,
     region: str | None = None,
 ) -> list[Path]:
-    """Set the field to `evaluate(points)` at the cell centres, and return the files written.
+    """Set each field to its function of the cell centres, all or none, and return the files.
 
-    The time defaults to the one that the solver starts from. The field keeps its dimensions and
+    The time defaults to the one that the solver starts from. A field keeps its dimensions and
     boundary conditions, and its earlier file is kept as NAME.bak. Ranks are written too.
     """
     folder = case_folder(case)
@@ -54,10 +58,12 @@ def write_field(
     moment = _moment(folder, sorted({t for store in found for t in store.times}), time)
     found = [store for store in found if store.has_mesh(subfolder)] or found
     found = [store for store in found if moment in store.times] or found
-    targets = [_Target(folder, store, subfolder, moment, name) for store in found]
-    files = [file for target in targets for file in target.files(evaluate)]
+    targets = [_Target(folder, store, subfolder, moment, n) for store in found for n in fields]
+    planned = [target.files(fields[target.name]) for target in targets]
+    files = list(chain(*planned))
     save(files)
-    targets[0].warn_of_surprises(files[0].path)
+    for target, (first, *_) in zip(targets[: len(fields)], planned, strict=False):
+        target.warn_of_surprises(first.path)
     return [file.path for file in files]
 
 

@@ -34,13 +34,16 @@ class FieldFile:
 
 def save(files: list[FieldFile]) -> None:
     """Write every file under a temporary name, and only then give them their own."""
+    new_folders: dict[Path, Path] = {}
     with contextlib.ExitStack() as stack:
         for file in files:
             if file.folder.is_dir():
                 _keep_copy(file.path)
                 temporary = stack.enter_context(replacing(file.path))
             else:
-                temporary = stack.enter_context(_new_folder(file)) / file.relative
+                if file.folder not in new_folders:
+                    new_folders[file.folder] = stack.enter_context(_new_folder(file))
+                temporary = new_folders[file.folder] / file.relative
             packed = file.relative.suffix == ".gz"
             temporary.write_bytes(gzip.compress(file.content, 6) if packed else file.content)
 

@@ -134,8 +134,8 @@ class FoamCase:
             points = frame.mesh.points
             if points.shape != first.shape or abs(points - first).max() > 1e-5 * abs(first).max():
                 raise QuadROMError(
-                    f"{self._case}: at time {time:.12g}, {names[0]!r} and {name!r} are on different "
-                    "copies of the mesh. Run reconstructPar, or read them one at a time."
+                    f"{self._case}: at time {time:.12g}, {names[0]!r} and {name!r} are on "
+                    "different copies of the mesh. Run reconstructPar, or read each alone."
                 )
         return Frame(frames[0].mesh, {k: v for frame in frames for k, v in frame.fields.items()})
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.readers.guards import MAX_NESTING, referenced
+from quadrom_vtk.readers.openfoam.patterns import by_pattern
 from quadrom_vtk.readers.openfoam.scanner import MAX_TOKENS, Quoted, Scanner
 from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
 
@@ -120,18 +121,29 @@ class Parser:
                 self._directive(key, scanner, scopes)
             elif scanner.peek() == "{":
                 scanner.next()
-                key = self._keyword(key, scopes)
+                key = self._keyword(key, scanner, scopes)
                 self._entries(scanner, [*scopes, _child(scopes[-1], key)], "}")
             elif plain and key[0] == "$":
-                source = self._macro(key, scopes)
-                if not isinstance(source, dict):
-                    raise scanner.error(f"{key[:60]} is not a dictionary defined above it")
-                self._merge(scanner, scopes[-1], source, len(scopes))
+                self._merge(scanner, scopes[-1], self._inherited(key, scanner, scopes), len(scopes))
             else:
                 self._assign(key, scanner, scopes)
 
-    def _keyword(self, key: str, scopes: list[Dictionary]) -> str:
-        named = self._macro(key, scopes) if key[:1] == "$" else None
+    def _inherited(self, key: str, scanner: Scanner, scopes: list[Dictionary]) -> Dictionary:
+        """The dictionary that `$inlet;` copies. Unlike a value's macro, it may fit a pattern."""
+        source, name = self._macro(key, scanner, scopes), key[1:].strip("{}")
+        for scope in reversed(scopes) if re.fullmatch(r"[\w-]+", name) else ():
+            if name in scope:
+                break
+            letters = sum(len(other) for other in scope if isinstance(other, Quoted))
+            self._spend(scanner, len(scope) // 64 + letters * len(name) // 8)
+            if (found := by_pattern(scope, name, scanner.where)) is not None:
+                return found
+        if not isinstance(source, dict):
+            raise scanner.error(f"{key[:60]} is not a dictionary defined above it")
+        return source
+
+    def _keyword(self, key: str, scanner: Scanner, scopes: list[Dictionary]) -> str:
+        named = self._macro(key, scanner, scopes) if key[:1] == "$" else None
         return "".join(named.words(key)) if isinstance(named, Entry) else key
 
     def _assign(self, key: str, scanner: Scanner, scopes: list[Dictionary]) -> None:
@@ -169,7 +181,7 @@ class Parser:
             return [Unknown(f"comes from {token[:30]}")]
         if token[0] != "$":
             return [token]
-        source = self._macro(token, scopes)
+        source = self._macro(token, scanner, scopes)
         if source is None:
             return [Unknown(f"comes from {token[:60]}, which the case does not define")]
         if isinstance(source, dict):
@@ -178,7 +190,8 @@ class Parser:
         self._spend(scanner, len(source.tokens))
         return list(source.tokens)
 
-    def _macro(self, token: str, scopes: list[Dictionary]) -> Any:
+    def _macro(self, token: str, scanner: Scanner, scopes: list[Dictionary]) -> Any:
+        self._spend(scanner, len(scopes) * (1 + token.count(".") + token.count("/")))
         name = token[1:].strip("{}")
         if name[:1] in (":", "/", "!"):
             return lookup(scopes[0], name[1:])

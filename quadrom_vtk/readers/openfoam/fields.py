@@ -7,6 +7,7 @@ that the field is just absent. Here values are float64 and every fault is an err
 from __future__ import annotations
 
 import re
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,9 @@ from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, Parser
 from quadrom_vtk.readers.openfoam.domain import Domain
-from quadrom_vtk.readers.openfoam.patterns import matches
+from quadrom_vtk.readers.openfoam.patterns import by_pattern
 from quadrom_vtk.readers.openfoam.polymesh import Patch
-from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Quoted, Scanner
+from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Scanner
 
 FIELD_CLASS = re.compile(
     "(vol|point)(Scalar|Vector|SphericalTensor|SymmTensor|Tensor)Field(::.*Internal.*)?"
@@ -58,7 +59,7 @@ def read_field(parts: list[tuple[Path, Scanner]], domain: Domain, case: Path) ->
                 beside = piece.beside[patch.faces]
                 outer[patch.name].append(inner[beside] if values is None else values)
     if place == "vol":
-        inner = domain.at_vertices(np.concatenate([inner, *sum(outer.values(), [])]))
+        inner = domain.at_vertices(np.concatenate([inner, *chain(*outer.values())]))
     if kind == "symmTensor":
         return np.ascontiguousarray(inner[:, SYMMETRIC_ORDER])
     return inner[:, 0] if width == 1 else inner
@@ -88,17 +89,12 @@ def _condition(conditions: Any, patch: Patch, where: str) -> Dictionary:
         raise damaged(where, "it has no boundaryField")
     if isinstance(conditions.get(patch.name), dict):
         return conditions[patch.name]
-    keys = [key for key in reversed(conditions) if isinstance(conditions[key], dict)]
     groups = (*patch.groups, "wall") if patch.kind == "wall" else patch.groups
-    for key in keys:
-        if key in groups:
+    for key in reversed(conditions):
+        if key in groups and isinstance(conditions[key], dict):
             return conditions[key]
-    for key in keys:
-        try:
-            if isinstance(key, Quoted) and matches(str(key), patch.name):
-                return conditions[key]
-        except re.error as error:
-            raise damaged(where, f"{key[:60]!r} is not a usable pattern: {error}") from None
+    if (found := by_pattern(conditions, patch.name, where)) is not None:
+        return found
     raise damaged(where, f"boundaryField has no entry for patch {patch.name!r}")
 
 

@@ -10,6 +10,10 @@ import re
 import warnings
 from collections.abc import Callable
 from functools import cache
+from typing import Any
+
+from quadrom_vtk.readers.guards import damaged
+from quadrom_vtk.readers.openfoam.scanner import Quoted
 
 MAX_LENGTH = 4096
 _MAX_GROUPS = 16
@@ -21,6 +25,17 @@ _REPEATS = {"*": (0, MAX_LENGTH), "+": (1, MAX_LENGTH), "?": (0, 1)}
 
 # From a position in the name to the positions at which a part of the pattern can end.
 _Step = Callable[[int], set[int]]
+
+
+def by_pattern(scope: dict[str, Any], name: str, where: str) -> dict[str, Any] | None:
+    """The last dictionary in `scope` whose keyword is a pattern that `name` fits."""
+    for key in reversed(scope):
+        try:
+            if isinstance(key, Quoted) and isinstance(scope[key], dict) and matches(str(key), name):
+                return scope[key]
+        except re.error as error:
+            raise damaged(where, f"{key[:60]!r} is not a usable pattern: {error}") from None
+    return None
 
 
 def matches(pattern: str, name: str) -> bool:

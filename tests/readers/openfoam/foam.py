@@ -1,13 +1,30 @@
-"""Running the real OpenFOAM, and editing its files."""
+"""The small cases that make_cases.py wrote, running the real OpenFOAM, and editing its files."""
 
 import os
 import shutil
 import subprocess
+import tarfile
+from functools import cache
 from pathlib import Path
 
 from tests.support import require
 
 ARCHIVE = Path(__file__).with_name("cases.tar.xz")
+
+
+@cache
+def _archived():
+    with tarfile.open(ARCHIVE) as archive:
+        return {item.name: archive.extractfile(item).read() for item in archive if item.isfile()}
+
+
+def own_case(name, folder):
+    """A new copy, in `folder`, of one of the small cases."""
+    for path, data in _archived().items():
+        if path.startswith(f"{name}/"):
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path).write_bytes(data)
+    return folder / name
 
 
 def environment():

@@ -111,11 +111,11 @@ def atmosphere(root):
     case = root / "atmosphere"
     _solved(case)
     edit(case / "system/controlDict", "startFrom startTime", "startFrom latestTime")
-    write(
-        case / "system/setFieldsDict",
-        "defaultFieldValues (volScalarFieldValue p 101325.001); regions (boxToCell "
-        "{ box (0.05 -1 -1) (1 1 1); fieldValues (volScalarFieldValue p 101325.002); });",
-    )
+    halves = [
+        f"boxToCell {{ box ({x} -1 -1) (1 1 1); fieldValues (volScalarFieldValue p {value}); }}"
+        for x, value in ((0, 101325.001), (0.05, 101325.002))
+    ]
+    write(case / "system/setFieldsDict", f"regions ({' '.join(halves)});")
     run(case, "setFields")
 
 
