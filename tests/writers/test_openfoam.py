@@ -162,18 +162,6 @@ def test_a_stale_flux_is_pointed_out(own):
 
 
 NAMES = [*ODD_NAMES, "../up", "grad(p)", "a;b{c}", "$x", "#calc"]
-    'a "b" c',
-    "<T>",
-    "../up",
-    "m/s",
-    "=1+1",
-    "温度",
-    "grad(p)",
-    "a;b{c}",
-    "$x",
-    "#calc",
-    "50%",
-]
 NAMES += ["2nd", "T.bak", "T.gz", "uniform", "polyMesh", "f(x", "a)b", "(x)", "[y]", "a,b", "-1"]
 
 
