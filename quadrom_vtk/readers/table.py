@@ -17,7 +17,7 @@ from quadrom_vtk.files import PathLike
 from quadrom_vtk.readers import table_text, table_xlsx
 from quadrom_vtk.readers.table_columns import Table
 from quadrom_vtk.readers.table_numbers import readings
-from quadrom_vtk.readers.table_text import Row
+from quadrom_vtk.readers.table_text import Row, folded
 
 _LARGEST = 64 * 2**20  # bytes
 _HEADER_WITHIN = 200  # rows
@@ -120,7 +120,7 @@ def _is_data(table: Table, row: Row, wanted: Sequence[str]) -> bool:
     if _COMMENT.match(row.cells[0]):
         # In a column of notes or of labels, "#12" is a value.
         starts_wanted = any(table.columns(name) == [0] for name in wanted)
-        if len(filled) == 1 or starts_wanted:
+        if len(filled) == 1 or starts_wanted or folded(table.names[0]).lstrip("# ") == "case":
             return os.path.lexists(table.path.parent / row.cells[0])
     return row is not table.rows[0] or not all(_UNIT.fullmatch(cell) for cell in filled)
 
