@@ -111,6 +111,8 @@ def atmosphere(root):
     case = root / "atmosphere"
     _solved(case)
     edit(case / "system/controlDict", "startFrom startTime", "startFrom latestTime")
+    # Even in a binary file, OpenFOAM writes a uniform value as text, and rounds it.
+    edit(case / "system/controlDict", "binary;", "binary; writePrecision 12;")
     halves = [
         f"boxToCell {{ box ({x} -1 -1) (1 1 1); fieldValues (volScalarFieldValue p {value}); }}"
         for x, value in ((0, 101325.001), (0.05, 101325.002))

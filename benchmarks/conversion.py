@@ -1,0 +1,63 @@
+"""The 150 cavity cases into a study file, against a plain loop over pyvista's reader."""
+
+from __future__ import annotations
+
+import csv
+import os
+import tarfile
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyvista
+
+import quadrom_vtk as qv
+from benchmarks.harness import Row, best_time
+
+_SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+_FIELDS = ["U", "p"]
+
+
+def measure(quick: bool) -> list[Row]:
+    """No rows if the reference data is absent."""
+    archive = Path(os.environ.get("QUADROM_DATA", _SHARED)) / "openfoam" / "cavity.tar.xz"
+    if not archive.is_file():
+        print(f"Conversion is not measured: {archive} is absent. Set QUADROM_DATA.")
+        return []
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(archive) as packed:
+            packed.extractall(folder, filter="data")
+        return _compare(Path(folder) / "runs.csv", repeats=1 if quick else 3)
+
+
+def _compare(table: Path, repeats: int) -> list[Row]:
+    with table.open(newline="") as file:
+        markers = [table.parent / row["case"] / "case.foam" for row in csv.DictReader(file)]
+    for marker in markers:
+        marker.touch()
+    output, plain = table.with_name("study.h5"), {name: [] for name in _FIELDS}
+
+    def loop() -> None:
+        for values in plain.values():
+            values.clear()
+        for marker in markers:
+            reader = pyvista.OpenFOAMReader(marker)
+            reader.set_active_time_value(reader.time_values[-1])
+            arrays = reader.read()["internalMesh"].point_data
+            for name, values in plain.items():
+                values.append(np.array(arrays[name]))
+
+    def convert(jobs: int | None) -> None:
+        output.unlink(missing_ok=True)  # or else no run would be read again
+        qv.read_study(table, _FIELDS, output=output, jobs=jobs)
+
+    baseline = best_time(loop, repeats)
+    rows = []
+    for jobs, words in ((None, "all cores"), (1, "one process")):
+        seconds = best_time(lambda jobs=jobs: convert(jobs), repeats)
+        for name, values in plain.items():
+            np.testing.assert_allclose(qv.read_study(output).snapshots(name), values, atol=1e-6)
+        work = f"convert {len(markers)} OpenFOAM cases, {words}"
+        note = "the loop keeps its arrays in memory, and writes no file"
+        rows.append(Row(work, "loop over pyvista's reader", seconds, baseline, 2, True, note=note))
+    return rows
