@@ -17,6 +17,7 @@ from quadrom_vtk.transfer.reference import VERTEX, Shape
 from quadrom_vtk.transfer.shape import frame_of
 
 NOWHERE = -1
+_FACES_AT_ONCE = 65_536
 
 
 class Domain:
@@ -84,15 +85,17 @@ class Domain:
         # Keys that agree in the rest can at worst hide a neighbour, which only costs time.
         mask = np.uint64(2 ** len(keys).bit_length() - 1)
         packed = keys & ~mask
-        packed |= np.arange(len(keys), dtype=np.uint64)
+        for part in blocks(len(keys), _FACES_AT_ONCE):
+            packed[part] |= np.arange(part.start, part.stop, dtype=np.uint64)
         packed.sort()
         packed &= mask
-        order = packed.view(np.int64)
-        keys = keys.take(order)
-        pairs = np.flatnonzero((keys[1:] == keys[:-1]) & (keys[1:] != 0))
-        first, second = order[pairs], order[pairs + 1]
         across = np.full(len(keys), NOWHERE, np.int32)
-        across[first], across[second] = second // width, first // width
+        for part in blocks(len(keys) - 1, _FACES_AT_ONCE):
+            order = packed[part.start : part.stop + 1].view(np.int64)
+            whole = keys.take(order)
+            pairs = np.flatnonzero((whole[1:] == whole[:-1]) & (whole[1:] != 0))
+            first, second = order[pairs], order[pairs + 1]
+            across[first], across[second] = second // width, first // width
         return across.reshape(-1, width)
 
     def _face_keys(self, width: int) -> IntArray:

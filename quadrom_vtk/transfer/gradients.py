@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,11 @@ _THIN_FITS = (
 )
 # The sine of the angle at which a neighbour lies round a fold, not on the tangent plane.
 _STEEPEST = 0.3
+# Weights are kept for the next field up to this size, which is about 250,000 vertices of a solid.
+_KEPT_BYTES = 200_000_000
+
+# Vertices (m,), their neighbours (m, k), and the weights (m, space, k) of the differences.
+_Stencils = tuple[IntArray, IntArray, FloatArray]
 
 
 class Gradients:
@@ -42,15 +48,27 @@ class Gradients:
     def __init__(self, domain: Domain, rings: Rings, wanted: BoolArray) -> None:
         self._domain = domain
         self._points = np.ascontiguousarray(domain.points[:, : len(wanted)].T)
-        self._stencils: list[tuple[IntArray, IntArray, FloatArray]] = []
-        solid = domain.dimension - len(domain.frame.thickness) == 3
-        wanted = wanted.copy()
+        self._rings, self._unkept = rings, wanted.copy()
+        self._kept: list[_Stencils] = []
+        self._room = _KEPT_BYTES
+
+    def _stencils(self) -> Iterator[_Stencils]:
+        """Those that were kept, and then the others, fitted anew."""
+        yield from self._kept
+        solid = self._domain.dimension - len(self._domain.frame.thickness) == 3
+        wanted = self._unkept.copy()
         for fit in _SOLID_FITS if solid else _THIN_FITS:
-            for centres, around in rings.stencils(np.flatnonzero(wanted), fit.rings):
+            for centres, around in self._rings.stencils(np.flatnonzero(wanted), fit.rings):
                 offsets = self._points.take(around, axis=0) - self._points[centres, None]
                 weights, good = self._weights(offsets.transpose(0, 2, 1), fit)
-                self._stencils.append((centres[good], around[good].astype(np.int32), weights[good]))
-                wanted[centres[good]] = False
+                if not good.all():
+                    centres, around, weights = centres[good], around[good], weights[good]
+                wanted[centres] = False
+                self._room -= around.nbytes + weights.nbytes
+                if self._room >= 0:
+                    self._kept.append((centres, around, weights))
+                    self._unkept[centres] = False
+                yield centres, around, weights
 
     def _weights(self, offsets: FloatArray, fit: _Fit) -> tuple[FloatArray, BoolArray]:
         if not (self._domain.is_hollow and fit.tangential):
@@ -69,14 +87,27 @@ class Gradients:
             trend = np.linalg.lstsq(centred, np.nan_to_num(values - values[0]), rcond=1e-5)[0]
             values = values - self._points @ trend
         gradients = np.zeros((len(values), *trend.shape))
-        for centres, around, weights in self._stencils:
+        for centres, around, weights in self._stencils():
             gradients[centres] = weights @ (values.take(around, axis=0) - values[centres, None])
         gradients += trend
         return gradients
 
 
 def _gram(rows: FloatArray) -> FloatArray:
-    return rows @ rows.transpose(0, 2, 1)
+    # Without the copy numpy calls BLAS's symmetric product, which is slow on small matrices.
+    return rows @ rows.transpose(0, 2, 1).copy()
+
+
+def _inverse_root(matrices: FloatArray) -> FloatArray:
+    """The inverses of the Cholesky factors of tiny matrices (m, d, d), all at once."""
+    size = matrices.shape[1]
+    work = np.zeros((size, 2 * size, len(matrices)))
+    work[:, :size] = matrices.transpose(1, 2, 0)
+    work[:, size:] = np.eye(size)[:, :, None]
+    for row in range(size):
+        work[row] /= np.sqrt(np.maximum(work[row, row], 1e-15 * matrices[:, row, row]))
+        work[row + 1 :] -= work[row, row + 1 : size, None] * work[row]
+    return np.ascontiguousarray(work[:, size:].transpose(2, 0, 1))
 
 
 def _tangents(offsets: FloatArray, dimension: int) -> tuple[FloatArray, BoolArray]:
@@ -102,7 +133,7 @@ def _fitted_weights(offsets: FloatArray, fit: _Fit, thin: int) -> tuple[FloatArr
     spread = _gram(offsets)
     diagonal = np.einsum("mii->mi", spread)
     diagonal += 1e-14 * diagonal + 1e-24 * diagonal.max(axis=1, keepdims=True) + 1e-200
-    rounding = np.linalg.inv(np.linalg.cholesky(spread))
+    rounding = _inverse_root(spread)
     rounded = np.ascontiguousarray((rounding @ offsets).transpose(1, 0, 2))
     closeness = 1 / np.sqrt(np.einsum("dmk,dmk->mk", rounded, rounded) + 1e-6)
     terms = np.empty((len(products), count, size))

@@ -11,32 +11,47 @@ from quadrom_vtk.mesh import Mesh
 from quadrom_vtk.transfer.boxes import blocks, run_starts
 from quadrom_vtk.transfer.cells import batches
 
-_PAIRS_AT_ONCE = 400_000
+_PAIRS_AT_ONCE = 200_000
+_BITS = 32
+
+
+def _keys(first: IntArray, second: IntArray) -> IntArray:
+    """Each pair of vertices as one number, with the second in its low bits."""
+    return first.astype(np.int64, copy=False) << _BITS | second
+
+
+def _both_ways(keys: IntArray) -> IntArray:
+    """The pairs of two different vertices and their reverses, sorted."""
+    reverses = _keys(keys.astype(np.uint32), keys >> _BITS)
+    different = keys != reverses
+    both = np.append(keys[different], reverses[different])
+    both.sort()
+    return both
 
 
 def _distinct(keys: IntArray) -> IntArray:
     # Since numpy 2.3 np.unique hashes, which is ten times slower here.
     keys = np.sort(keys, axis=None)
-    return keys[np.diff(keys, prepend=-1) > 0]
+    first = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=first[1:])
+    return keys.compress(first)
 
 
 class Rings:
     """Which vertices share one of the `cells` of `mesh`, a mask over its cells."""
 
     def __init__(self, mesh: Mesh, cells: BoolArray) -> None:
-        self._count = count = len(mesh.points)
         found = [np.zeros(0, np.int64)]
         for batch in batches(mesh):
-            vertices = batch.vertices[cells[batch.cells]]
-            i, j = np.triu_indices(vertices.shape[1], 1)
-            for part in blocks(len(vertices), 1 + _PAIRS_AT_ONCE // (1 + len(i))):
-                a, b = vertices[part].T[i], vertices[part].T[j]
-                found.append(_distinct(np.minimum(a, b) * np.int64(count) + np.maximum(a, b)))
-        low, high = np.divmod(_distinct(np.concatenate(found)), count)
-        pairs = np.concatenate([low * count + high, high * count + low])[np.tile(low != high, 2)]
-        centres, self._around = np.divmod(np.sort(pairs), count)
-        self._sizes = np.bincount(centres, minlength=count)
-        self._starts = np.cumsum(self._sizes) - self._sizes
+            i, j = np.triu_indices(batch.vertices.shape[1], 1)
+            for part in blocks(len(batch.cells), 1 + _PAIRS_AT_ONCE // (1 + len(i))):
+                vertices = batch.vertices[part].compress(cells[batch.cells[part]], axis=0).T
+                a, b = vertices[i], vertices[j]
+                found.append(_distinct(_keys(np.minimum(a, b), np.maximum(a, b))))
+        pairs = _both_ways(_distinct(np.concatenate(found)))
+        bounds = np.searchsorted(pairs, np.arange(len(mesh.points) + 1) << _BITS)
+        self._starts, self._sizes = bounds[:-1], np.diff(bounds)
+        self._around = pairs.astype(np.uint32)
 
     def _step(self, centres: IntArray, reached: IntArray) -> tuple[IntArray, IntArray]:
         sizes = self._sizes[reached]
@@ -51,10 +66,8 @@ class Rings:
             centres, around = self._step(vertices[part], vertices[part])
             for _ in range(rings - 1):
                 farther, beyond = self._step(centres, around)
-                keys = np.concatenate([centres, farther]) * self._count
-                centres, around = np.divmod(
-                    _distinct(keys + np.append(around, beyond)), self._count
-                )
+                keys = _distinct(np.append(_keys(centres, around), _keys(farther, beyond)))
+                centres, around = keys >> _BITS, keys.astype(np.uint32)
                 centres, around = centres[centres != around], around[centres != around]
             starts = run_starts(centres)
             sizes = np.diff(starts, append=len(centres))
