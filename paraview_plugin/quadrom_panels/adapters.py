@@ -166,6 +166,9 @@ class Train(OwnMesh, TrainSource):
     SetMagnitude = _sets("magnitude", [False, True])
     SetMethod = _sets("method", METHODS)
     SetRank = _sets("rank")
+    SetTime = _sets("time")
+    SetRegion = _sets("region")
+    SetCaseEntries = _sets("entries")
     TrainAgain = TrainSource.forget
 
     @_reads("")

@@ -73,16 +73,26 @@ TRAINING = [
         "csv tsv txt xlsx h5",
         "Run table or study",
     ),
-    w.setting(
-        "String",
+    w.text(
         "TrainedField",
         "The field to learn, such as U. Separate several with semicolons.",
         label="Field",
-        default_values="",
     ),
     w.checkbox("Magnitude", "Learn a vector's magnitude, and not its components."),
     w.choice("Method", "The kind of model. With auto, the rank is chosen too.", METHODS),
     w.integer("Rank", "The number of POD modes.", 3, min=1),
+    w.text(
+        "Time",
+        "Empty for each run's last time; or a value, a range such as 0.5:2, or all. "
+        "With several, time becomes a parameter.",
+    ),
+    w.text("Region", "The region of OpenFOAM cases that have several.", panel_visibility="advanced"),
+    w.text(
+        "CaseEntries",
+        "Parameters to take from each OpenFOAM case, such as constant/transportProperties:nu. "
+        "Separate several with semicolons.",
+        panel_visibility="advanced",
+    ),
     w.file(
         "ModelFile",
         "The file to write. If empty, one beside the runs, named for these options.",

@@ -66,7 +66,7 @@ def checkbox(name: str, tip: str, *hints: str, checked: bool = False) -> str:
 
 def choice(name: str, tip: str, entries: Sequence[str]) -> str:
     """A list whose first entry is the default. The adapter gets the entry's number."""
-    items = (tag("Entry", value=number, text=text) for number, text in enumerate(entries))
+    items = (tag("Entry", value=number, text=entry) for number, entry in enumerate(entries))
     domain = tag("EnumerationDomain", *items, name="enum")
     return setting("Int", name, tip, domain, default_values=0)
 
@@ -74,6 +74,10 @@ def choice(name: str, tip: str, entries: Sequence[str]) -> str:
 def integer(name: str, tip: str, default: int, **limits: int) -> str:
     domain = tag("IntRangeDomain", name="range", **limits)
     return setting("Int", name, tip, domain, default_values=default)
+
+
+def text(name: str, tip: str, **attributes: object) -> str:
+    return setting("String", name, tip, default_values="", animateable=0, **attributes)
 
 
 def file(name: str, tip: str, extensions: str, kind: str, *hints: str, **more: object) -> str:

@@ -11,6 +11,7 @@ from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.filters.datasets import add_array, attributes_of, blocks, locations, wrap
 from quadrom_vtk.filters.evaluate import EvaluateFilter
+from quadrom_vtk.filters.predictor import NONE_INSIDE
 from quadrom_vtk.filters.totals import distinct_sums
 
 if TYPE_CHECKING:
@@ -73,10 +74,7 @@ class CompareFilter(EvaluateFilter):
             sums = distinct_sums(rows, self.pieces)
         for field, (errors, norms, count) in zip(self.fields(model), sums, strict=True):
             if not count:
-                raise QuadROMError(
-                    "No point of the input lies inside the model's domain. "
-                    "Check the input's units and position."
-                )
+                raise QuadROMError(NONE_INSIDE)
             value = float(np.sqrt(errors / norms)) if norms else float("inf") if errors else 0.0
             self.relative_errors[field] = value
             output.GetFieldData().AddArray(wrap(f"{field}_relative_error", np.array([value])))

@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from quadrom_vtk.errors import warn
+from quadrom_vtk.filters.datasets import attributes_of, blocks
 from quadrom_vtk.filters.evaluate import EvaluateFilter
+from quadrom_vtk.filters.predictor import NONE_INSIDE, VALID
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import Model
@@ -35,7 +38,13 @@ class Sliders(EvaluateFilter):
 
     def compute(self, source: Any, time: float | None) -> Any:
         self._time = time
-        return super().compute(source, time)
+        output, association = super().compute(source, time), self.association(source)
+        masks = [attributes_of(block, association).GetArray(VALID) for block in blocks(output)]
+        inside = [mask.GetRange()[1] for mask in masks if mask.GetNumberOfTuples()]
+        # One piece of several may well lie outside.
+        if inside and not any(inside) and self.pieces == 1:
+            warn(NONE_INSIDE)
+        return output
 
     def caption(self, model: Model, parameter: Parameter) -> str:
         """The parameter's name. Kept short, as a narrow panel shows only the end of a text."""

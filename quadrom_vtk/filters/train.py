@@ -15,6 +15,8 @@ from quadrom_vtk.filters.model_source import ModelSource
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import Model
 
+_TEXTS = {"trained_fields": "--field", "time": "--time", "region": "--region", "entries": "--entry"}
+
 
 class TrainSource(ModelSource):
     """Runs ``quadrom train`` when one of its options changes. `model` is the file to write."""
@@ -26,6 +28,9 @@ class TrainSource(ModelSource):
         "magnitude": False,
         "method": "quadnet-mu",
         "rank": 3,
+        "time": None,
+        "region": None,
+        "entries": None,
     }
     _trained: list[str] | None = None
 
@@ -41,7 +46,8 @@ class TrainSource(ModelSource):
             return Path(settings["model"])
         # A pattern such as runs/Re_{Re} is not a folder to write in.
         runs = Path(settings["runs"].split("{")[0])
-        words = [runs.stem, *self._fields(), *["magnitude"] * settings["magnitude"]]
+        words = [runs.stem, *self._listed("trained_fields"), *["magnitude"] * settings["magnitude"]]
+        words += [*self._listed("region"), *self._listed("time")]
         words += [settings["method"], str(settings["rank"])]
         name = re.sub(r"[^\w-]+", "_", "-".join(words))
         return runs.parent / f"{name}.qrom"
@@ -58,21 +64,21 @@ class TrainSource(ModelSource):
             self._trained = words
         return super().compute(source, time)
 
-    def _fields(self) -> list[str]:
-        names = (name.strip() for name in (self.settings["trained_fields"] or "").split(";"))
+    def _listed(self, setting: str) -> list[str]:
+        names = (name.strip() for name in (self.settings[setting] or "").split(";"))
         return list(filter(None, names))
 
     def _words(self) -> list[str]:
         settings = self.settings
         if not settings["runs"]:
             raise QuadROMError("No runs are chosen. Set Runs to a run table or a study file.")
-        if not self._fields():
+        if not self._listed("trained_fields"):
             raise QuadROMError("No field is named. Set Field to the one to learn, such as U.")
         # Absolute paths and the = form keep a name that starts with a dash from being a flag.
         return [
             "train",
             str(Path(settings["runs"]).absolute()),
-            *(f"--field={name}" for name in self._fields()),
+            *(f"{flag}={text}" for name, flag in _TEXTS.items() for text in self._listed(name)),
             *["--magnitude"] * settings["magnitude"],
             f"--method={settings['method']}",
             *[f"--rank={settings['rank']}"] * (settings["method"] != "auto"),
