@@ -57,6 +57,7 @@ def _fit(vertices: int) -> Row:
         _ours(train, 10).errors(test).mean(),
         _mean_error(_peer(train, 10).fit().predict(parameter_rows(test)), test),
     )
+    note += f"; at rank 16, which needs QR, {best_time(lambda: _ours(train, 16), 1):.2f} s"
     work = f"POD-RBF fit, {len(train.geometry.points):,} × 200, rank 10"
     return Row(work, "EZyRB's default", ours, theirs, 8, True, note=note)
 

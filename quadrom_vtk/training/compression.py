@@ -17,19 +17,24 @@ from quadrom_vtk.rom.scoring import denominators
 from quadrom_vtk.training.snapshots import Snapshots
 
 # Singular values as a share of the first. QR resolves them down to ROUND_OFF, and the Gram matrix,
-# which is several times faster, down to _GRAM_FLOOR. It serves where those in use are well above.
+# which is several times faster, down to _GRAM_FLOOR. It serves where the first one that a model
+# drops is above _GRAM_SAFE: that one is then right to four digits, and the larger ones to more.
 ROUND_OFF = 1e-13
 _GRAM_FLOOR = 1e-7
-_GRAM_SAFE = 1e-5
+_GRAM_SAFE = 1e-6
 _QUICK_QR = 1e9  # multiplications
 
 
 @dataclass(frozen=True, eq=False)
 class Compressed:
-    """`coordinates` (M, m) of the snapshots along m orthonormal fields, by falling energy."""
+    """`coordinates` (M, m) of the snapshots along m orthonormal fields, by falling energy.
+
+    A relative error under `resolution` cannot be told from them.
+    """
 
     snapshots: Snapshots
     coordinates: FloatArray
+    resolution: float = 0.0
 
     def recipes(self, directions: FloatArray) -> FloatArray:
         """The snapshots' combinations (K, M) that have the coordinates `directions` (K, m)."""
@@ -47,7 +52,8 @@ def compress(snapshots: Snapshots, rank: int | None) -> Compressed:
         left, singular = _by_gram(snapshots)
         last = runs - 1 if rank is None else min(rank, runs - 1)
         if singular[last] > _GRAM_SAFE * singular[0]:
-            return Compressed(snapshots, (left * singular)[:, singular > _GRAM_FLOOR * singular[0]])
+            kept = singular > _GRAM_FLOOR * singular[0]
+            return Compressed(snapshots, (left * singular)[:, kept], _GRAM_FLOOR)
     left, singular = _by_qr(snapshots)
     if not singular[0] > 0:
         raise QuadROMError(

@@ -66,7 +66,7 @@ class Fit:
             squares = ((data.coordinates[rows] - weights @ self.directions) ** 2).sum(axis=1)
         else:
             squares = sum(part for _, part in self.map_misfit(_total, rows, weights))
-        return np.sqrt(squares) / norms_of(data.coordinates)[0][rows]
+        return np.maximum(np.sqrt(squares) / norms_of(data.coordinates)[0][rows], data.resolution)
 
     def map_misfit(
         self, function: Callable[..., FloatArray], rows: IntArray, weights: FloatArray, *extra: Any
