@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from quadrom_vtk.errors import QuadROMError
 
 MAX_NESTING = 64
@@ -28,7 +30,9 @@ def damaged(where: object, cause: object) -> QuadROMError:
 def reading(where: object) -> Iterator[None]:
     """Turn what numpy, h5py and the system raise on a damaged file into our own error."""
     try:
-        yield
+        # Values that are not finite are reported where they matter, with the run's name.
+        with np.errstate(all="ignore"):
+            yield
     except QuadROMError:
         raise
     except MemoryError as error:

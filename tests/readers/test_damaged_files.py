@@ -6,7 +6,6 @@ import shutil
 import warnings
 
 import pytest
-import pyvista
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -35,8 +34,9 @@ PLACES = st.integers(0, 10**6)
 def copies(fenics, tmp_path_factory):
     folder = shutil.copytree(fenics, tmp_path_factory.mktemp("damaged") / "fenics")
     (folder / "own").mkdir()
-    grid = pyvista.wrap(qv.read_case(folder / XDMF[0], fields="p"))
+    grid = qv.read_case(folder / XDMF[0], fields="p")
     grid.save(folder / "own/a.vtk")
+    grid.save(folder / "own/text.vtk", binary=False)
     return folder
 
 
@@ -120,3 +120,13 @@ def test_a_cut_file_never_gives_other_values(copies, name, place):
         assert_array_equal(cut.mesh.points, frame.mesh.points)
         for field, values in cut.fields.items():
             assert_array_equal(values, frame.fields[field])
+
+
+def test_legacy_text_cut_inside_an_array_is_refused(copies):
+    path = copies / "own/text.vtk"
+    whole = path.read_bytes()
+    *_, last = re.finditer(rb"\d\.\d+", whole)
+    assert read_every_time(path)
+    for end in range(whole.rindex(b"default") + 8, last.start(), 7):
+        with changed(path, lambda content, end=end: content[:end]):
+            assert read_every_time(path) is None

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 from vtkmodules import vtkIOXML
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.vtkCommonCore import VTK_CHAR, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkIOLegacy import vtkGenericDataObjectReader
 
@@ -38,9 +38,7 @@ def read(path: Path) -> list[dict[str, Any]]:
     if path.suffix.lower() in _XML_READERS:
         reader = _XML_READERS[path.suffix.lower()]()
     else:
-        reader = vtkGenericDataObjectReader()
-        for kind in _LEGACY_ARRAYS:
-            getattr(reader, f"ReadAll{kind}On")()
+        reader = _legacy_reader(path)
     reader.SetFileName(str(path))
     reader.Update()
     # A cut legacy file gets no more than a warning, and values that were never read.
@@ -49,6 +47,21 @@ def read(path: Path) -> list[dict[str, Any]]:
         first = text.split("\n\n")[0].partition("\n")[2]
         raise ValueError(" ".join(re.sub(r"^vtk\w+ \(\w+\):", "", first).split()))
     return [_arrays(dataset) for dataset in _datasets(reader.GetOutputDataObject(0))]
+
+
+def _legacy_reader(path: Path) -> Any:
+    reader = vtkGenericDataObjectReader()
+    for kind in _LEGACY_ARRAYS:
+        getattr(reader, f"ReadAll{kind}On")()
+    with path.open("rb") as file:
+        header = b"".join(file.readline() for _ in range(2)) + file.read(64)
+        if not re.match(rb".*\n.*\n\s*binary", header, re.IGNORECASE):
+            # Where text ends inside an array, VTK 9.7 says nothing and leaves the rest
+            # uninitialised. It does complain of a word there, so an empty section is added.
+            text = np.frombuffer(header + file.read() + b"\n\nFIELD end 0\n", np.int8)
+            reader.SetInputArray(numpy_to_vtk(text, array_type=VTK_CHAR))
+            reader.ReadFromInputStringOn()
+    return reader
 
 
 def _datasets(output: Any) -> Iterator[Any]:

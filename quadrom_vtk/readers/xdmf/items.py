@@ -40,15 +40,13 @@ def item_file(item: Node) -> Path:
 
 def read_floats(item: Node) -> FloatArray:
     """The item's numbers as float64, in the shape that it declares."""
-    with np.errstate(all="ignore"):
-        return _read(item).astype(np.float64, copy=False)
+    return _read(item).astype(np.float64, copy=False)
 
 
 def read_indices(item: Node) -> IntArray:
     """The item's numbers as int64, in the shape that it declares."""
     values = _read(item)
-    with np.errstate(invalid="ignore"):
-        indices = values.astype(np.int64, copy=False)
+    indices = values.astype(np.int64, copy=False)
     if values.dtype.kind == "f" and not np.array_equal(indices, values):
         raise damaged(item.path, "an index is not a whole number")
     return indices

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -49,7 +48,8 @@ def _box_weights(kind: int, degree: int) -> FloatArray:
     """The element is a product of intervals, each with its ends first."""
     ends = np.eye(2, degree + 1) if degree else np.ones((2, 1))
     corners = _BOXES[kind]
-    return reduce(np.kron, [ends] * int(math.log2(len(corners))))[corners]
+    square = np.kron(ends, ends)
+    return np.asarray(square if len(corners) == 4 else np.kron(square, ends), np.float64)[corners]
 
 
 def _simplex_weights(kind: int, degree: int) -> FloatArray:
