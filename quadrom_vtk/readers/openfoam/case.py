@@ -6,6 +6,7 @@ import contextlib
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError, choices, warn
@@ -143,11 +144,10 @@ class FoamCase:
         """The mesh files, the files in time folders, and those that the first time includes."""
         found = []
         for store in self._stores:
-            instances = [name for names in store.times.values() for name in names]
-            for name in instances:
+            for name in chain(*store.times.values()):
                 found += store.files_in(Path(name, self._region))
-            for name in ["constant", *instances]:
-                paths = store.files_in(Path(name, self._region, "polyMesh"))
+            for _, folder in store.mesh_folders(self._region):
+                paths = store.files_in(folder)
                 found += [p for p in paths if p.name.removesuffix(".gz") in MESH_FILES + ADDRESSING]
         # Only the initial condition is typed by people; a solver writes includes out in full.
         for _, files in next(iter(self._files.values()), []):

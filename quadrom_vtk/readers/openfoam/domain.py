@@ -44,8 +44,12 @@ class Domain:
         return 256 * len(self.faces.owner)
 
     @cached_property
-    def _stencil(self) -> tuple[IntArray, IntArray, FloatArray]:
-        """Pairs of a vertex and a row of values that it averages, and each vertex's count."""
+    def _stencil(self) -> tuple[list[IntArray], IntArray]:
+        """Tables of the rows that vertices average, and each vertex's place among their columns.
+
+        There is a (k, n) table for the n vertices that average k rows, as gathering is faster
+        than scattering.
+        """
         mesh, faces = self.mesh, self.faces
         patches = [patch.faces for patch in faces.patches if patch.physical]
         outer = np.concatenate([np.zeros(0, np.int64), *patches])
@@ -54,8 +58,11 @@ class Domain:
         cell_rows = np.repeat(np.arange(faces.cell_count), np.diff(mesh.offsets))
         inside = np.bincount(on_boundary, minlength=len(mesh.points))[mesh.connectivity] == 0
         vertices = np.append(mesh.connectivity[inside], on_boundary)
-        counts = np.maximum(np.bincount(vertices, minlength=len(mesh.points)), 1.0)
-        return vertices, np.append(cell_rows[inside], face_rows), counts
+        rows = np.append(cell_rows[inside], face_rows)[np.argsort(vertices, kind="stable")]
+        counts = np.bincount(vertices, minlength=len(mesh.points))
+        starts = np.cumsum(counts) - counts
+        tables = [rows[starts[counts == k] + np.arange(k)[:, None]] for k in np.unique(counts)]
+        return tables, np.argsort(np.argsort(counts, kind="stable"))
 
     def at_vertices(self, values: FloatArray) -> FloatArray:
         """From the cells' and then the physical patches' values, (rows, C), to (N, C).
@@ -63,12 +70,21 @@ class Domain:
         This is the rule of VTK's reader, in float64: a vertex on a physical patch takes the mean
         of its faces on such patches, and any other vertex the mean of its cells.
         """
-        vertices, rows, counts = self._stencil
-        sums = [np.bincount(vertices, column.take(rows), len(counts)) for column in values.T]
-        return np.stack([total / counts for total in sums], axis=1)
+        tables, places = self._stencil
+        with np.errstate(invalid="ignore", over="ignore"):  # a run that diverged
+            means = [values.take(t, axis=0).sum(axis=0) / max(len(t), 1) for t in tables]
+        return np.concatenate(means).take(places, axis=0)
 
 
-_last: list[tuple[object, Domain]] = []
+@dataclass(frozen=True)
+class _Loaded:
+    store: Store
+    paths: dict[str, list[Path]]
+    contents: dict[str, list[bytes]]
+    domain: Domain
+
+
+_last: list[_Loaded] = []
 
 
 def load_domain(store: Store, region: str, time: float) -> Domain:
@@ -77,13 +93,17 @@ def load_domain(store: Store, region: str, time: float) -> Domain:
     if store.ranks:
         folder = _relative_folder(store, paths["faces"][0])
         paths |= {name: found for name in ADDRESSING if (found := store.find(folder / name))}
+    last = next(iter(_last), None)
+    if last and last.store is store and last.paths == paths:  # another time of the same case
+        return last.domain
     contents = {name: [read_bytes(path) for path in paths[name]] for name in paths}
-    for key, domain in _last:
-        if key == (store.ranks, contents):
-            return domain
-    _last.clear()
-    domain = _build(store, paths, contents)
-    _last[:] = [((store.ranks, contents), domain)]
+    if last and (last.store.ranks, last.contents) == (store.ranks, contents):
+        domain = last.domain
+    else:
+        _last.clear()
+        del last  # so that two meshes are never held at once
+        domain = _build(store, paths, contents)
+    _last[:] = [_Loaded(store, paths, contents, domain)]
     return domain
 
 

@@ -57,7 +57,7 @@ def read_field(parts: list[tuple[Path, Scanner]], domain: Domain, case: Path) ->
             if patch.physical and patch.size:
                 values = None if bare else _patch_values(entries, patch, width, scanner.where)
                 beside = piece.beside[patch.faces]
-                outer[patch.name].append(inner[beside] if values is None else values)
+                outer[patch.name].append(inner.take(beside, axis=0) if values is None else values)
     if place == "vol":
         inner = domain.at_vertices(np.concatenate([inner, *chain(*outer.values())]))
     if kind == "symmTensor":

@@ -5,9 +5,10 @@ VTK's reader must be told whether a case is decomposed, and cannot read collated
 
 from __future__ import annotations
 
+import math
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -48,6 +49,7 @@ class Store:
 
     choices: tuple[tuple[Path, ...], ...]
     ranks: int = 0
+    _mesh_folders: dict[str, list[tuple[float, Path]]] = field(default_factory=dict, compare=False)
 
     @property
     def roots(self) -> list[Path]:
@@ -91,11 +93,21 @@ class Store:
                 )
         return []
 
+    def mesh_folders(self, region: str) -> list[tuple[float, Path]]:
+        """The polyMesh folders, latest first, with the times from which they hold."""
+        if region not in self._mesh_folders:
+            starts = [(time, self.times[time][0]) for time in sorted(self.times, reverse=True)]
+            self._mesh_folders[region] = [
+                (time, Path(name, region, "polyMesh"))
+                for time, name in [*starts, (-math.inf, "constant")]
+                if any(root.joinpath(name, region, "polyMesh").is_dir() for root in self.roots)
+            ]
+        return self._mesh_folders[region]
+
     def mesh_file(self, name: str, region: str, time: float) -> list[Path]:
         """The mesh file in force at a time: a moving mesh has newer ones in time folders."""
-        earlier = sorted((t for t in self.times if t <= time), reverse=True)
-        for instance in [*(self.times[t][0] for t in earlier), "constant"]:
-            if found := self.find(Path(instance, region, "polyMesh", name)):
+        for start, folder in self.mesh_folders(region):
+            if start <= time and (found := self.find(folder / name)):
                 return found
         raise QuadROMError(
             f"{self.choices[-1][0] / 'constant' / region / 'polyMesh' / name}: is missing. "
