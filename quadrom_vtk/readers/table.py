@@ -20,6 +20,7 @@ from quadrom_vtk.readers.table_numbers import readings
 from quadrom_vtk.readers.table_text import Row, folded
 
 _LARGEST = 64 * 2**20  # bytes
+_PIECE = 2**16  # one read of the largest size would reserve all of it
 _HEADER_WITHIN = 200  # rows
 # Not a spreadsheet's "#DIV/0!", "#N/A" or "####".
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/?[AV]$|#+$)")
@@ -56,7 +57,7 @@ def read_table(path: Path, wanted: Sequence[str]) -> Table:
 def _contents(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(_LARGEST + 1)
+            data = b"".join(islice(iter(lambda: file.read(_PIECE), b""), _LARGEST // _PIECE + 1))
     except OSError as error:
         raise QuadROMError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     if len(data) > _LARGEST:

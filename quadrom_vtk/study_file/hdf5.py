@@ -6,7 +6,6 @@ would follow links, and load plugins, that a file names.
 
 from __future__ import annotations
 
-import io
 import math
 import os
 import zlib
@@ -20,6 +19,7 @@ from numpy.typing import NDArray
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
+from quadrom_vtk.study_file.sparse import SparseFile
 
 FORMAT = b"quadrom-study"
 VERSION = 1
@@ -66,14 +66,13 @@ def is_study_file(path: PathLike) -> bool:
 
 def lay_out(file: BinaryIO, arrays: Mapping[str, tuple[tuple[int, ...], str]]) -> dict[str, Extent]:
     """Write HDF5's own records for arrays of these shapes and types, and leave room for them."""
-    records = io.BytesIO()
+    records = SparseFile()
     settings = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     settings.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
     settings.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
     settings.set_obj_track_times(False)
-    # One block holds all the records, ahead of the arrays. Since 1.10 each has a checksum.
-    room = 4096 + 1024 * len(arrays)
-    with h5py.File(records, "w", libver=("v110", "v110"), meta_block_size=room) as root:
+    # Since 1.10, each record has a checksum.
+    with h5py.File(records, "w", libver=("v110", "v110")) as root:
         root.attrs["format"] = np.bytes_(FORMAT)
         root.attrs["format_version"] = VERSION
         extents = {}
@@ -81,9 +80,7 @@ def lay_out(file: BinaryIO, arrays: Mapping[str, tuple[tuple[int, ...], str]]) -
             kind, space = h5py.h5t.py_create(np.dtype(dtype)), h5py.h5s.create_simple(shape)
             array = h5py.h5d.create(root.id, name.encode(), kind, space, settings)
             extents[name] = Extent(array.get_offset() or 0, shape, np.dtype(dtype))
-    file.write(records.getvalue())
-    # The superblock states the file's length.
-    file.truncate(int.from_bytes(records.getvalue()[28:36], "little"))
+    records.copy_to(file)
     return extents
 
 

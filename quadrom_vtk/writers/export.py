@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkStringArray
 
+from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.grid import to_vtk
 from quadrom_vtk.readers.batch.reference import target_mesh
 from quadrom_vtk.readers.batch.selection import Selection
@@ -24,7 +25,7 @@ def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:
 
     A step's time is the snapshot's number or, in a study of one transient run, its own time.
     """
-    times = np.arange(len(study), dtype=np.float64)
+    times: FloatArray = np.arange(len(study), dtype=np.float64)
     if study.time_parameter and (np.diff(study.parameters[study.time_parameter]) > 0).all():
         times = study.parameters[study.time_parameter]
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import warnings
 import zipfile
 
@@ -123,6 +124,12 @@ def test_what_is_left_out_is_named(saved, notice):
 
 def test_in_a_single_column_a_comma_is_a_decimal_mark(saved):
     assert read_parameters(saved("mu\n0,5\n12,25\n"), ["mu"]).tolist() == [[0.5], [12.25]]
+
+
+def test_a_huge_file_is_no_table(saved):
+    os.truncate(path := saved(CLEAN), 2**26 + 1)
+    with pytest.raises(QuadROMError, match="too large for a table"):
+        runs_in_table(path)
 
 
 def rezipped(edit):

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import tracemalloc
 import zipfile
 from pathlib import Path
 
@@ -72,6 +73,7 @@ def test_a_study_of_many_fields_comes_back(path):
     fields = {f"Y_{number}": np.full((1, 4), number) for number in range(300)}
     qv.Study.from_arrays(square(1), {"mu": [1]}, fields).save(path)
     assert [open_study(path).snapshots(f"Y_{number}")[0, 0] for number in (0, 299)] == [0, 299]
+    assert hdf5.is_study_file(path)
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +89,18 @@ def test_any_block_is_read_as_from_memory(large, vertices, rows):
     wanted, study = large[0][rows].snapshots("U", vertices), open_study(large[1])[rows]
     for _ in ("checking", "checked"):
         assert np.array_equal(study.snapshots("U", vertices), wanted)
+
+
+def test_saving_and_describing_hold_a_snapshot_at_a_time(path):
+    values = np.broadcast_to(1.0, (200, 101**2))
+    study = qv.Study.from_arrays(square(100), {"mu": range(200)}, {"a": values, "b": values})
+    tracemalloc.start()
+    study.save(path)
+    describe_study(open_study(path))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < values.nbytes / 4
+    assert hdf5.is_study_file(path)
 
 
 def test_a_study_travels_to_workers_without_its_values(large):
