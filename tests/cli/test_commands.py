@@ -65,7 +65,7 @@ def test_predict_on_a_refined_mesh_with_the_error(run, model):
     mesh = pv.read("out.vtu")
     assert mesh.n_points == 41**2
     assert relative(mesh["u"], model.on(mesh).predict([0.4, 0.6])) < 1e-12
-    assert relative(mesh["u_error"], model.on(mesh).error_field([0.4, 0.6])) < 1e-6
+    assert relative(mesh["u_error_estimate"], model.on(mesh).error_field([0.4, 0.6])) < 1e-6
     assert f"under {model.error_bound([0.4, 0.6]):.1e}" in out
 
 
@@ -117,7 +117,7 @@ def test_suggest_writes_a_table_that_predict_reads(run, model):
         ("train study.h5 --field u -o study.h5", "is also an input"),
         ("train study.h5 --field u -o nowhere/new.qrom", "does not exist"),
         ("train study.h5 --field u --runs :99 -o new.qrom", "has 20 runs"),
-        ("train model.qrom --field u -o new.qrom", "model.qrom: is a model"),
+        ("train model.qrom --field u -o new.qrom", "such as a model"),
         ("predict study.h5 --set a=1 -o out.vtu", "study.h5: is a study"),
         ("predict model.qrom --set a=0.5 -o out.vtu", "No value for b"),
         ("predict model.qrom -o out.vtu", "No value for a, b"),

@@ -11,12 +11,13 @@ from tests.studies import bumps
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
-# `quadrom train`, which says "now" and waits when it first calls the function in its first argument.
+# The command, which says "now" and waits on reaching the function in its first argument.
 PAUSED = """
 import importlib, sys, time
 from quadrom_vtk.cli import main
 module, name = sys.argv[1].rsplit(".", 1)
-setattr(importlib.import_module(module), name, lambda *_: (print("now", flush=True), time.sleep(60)))
+pause = lambda *_: (print("now", flush=True), time.sleep(60))
+setattr(importlib.import_module(module), name, pause)
 sys.exit(main(sys.argv[2:]))
 """
 TRAIN = ["train", "study.h5", "--field", "v", "--method", "quad-ls", "-o", "model.qrom"]

@@ -1,0 +1,54 @@
+"""The manual's examples run, its links lead somewhere, and it names every flag."""
+
+import re
+import shutil
+
+import pytest
+
+import quadrom_vtk as qv
+from quadrom_vtk.jobs.demo import RUNS
+from tests.manual import run_page
+from tests.support import ROOT
+from tests.test_public_interface import flags
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_python(tmp_path):
+    made = run_page("docs/python.md", tmp_path)
+    assert made["accurate"].errors(made["study"][40:]).mean() < made["errors"].mean() < 2e-3
+
+
+def test_command_line(tmp_path):
+    shutil.copytree(RUNS.parent, tmp_path / "runs")
+    run_page("docs/command-line.md", tmp_path)
+    assert {"step.vtu", "step.html", "next.pvd"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_model_file(tmp_path):
+    shutil.copy(ROOT / "tests/rom/version_1/model.qrom", tmp_path)
+    assert run_page("docs/model-file.md", tmp_path)["version"] == 1
+
+
+def test_readme(tmp_path):
+    shutil.copytree(RUNS.parent, tmp_path / "runs")
+    made = run_page("README.md", tmp_path)
+    assert made["fine"]["velocity"].shape == (made["fine"].n_points, 3)
+
+
+def test_every_flag_and_name_is_documented():
+    text = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
+    assert {flag for _, flag in flags()} <= set(re.findall(r"(?<![\w-])--?[a-z-]+", text))
+    text = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in qv.__all__ if name not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    links = re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]

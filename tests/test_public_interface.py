@@ -1,0 +1,53 @@
+"""Released names, signatures and flags stay. public_interface.txt lists them."""
+
+import argparse
+import inspect
+from pathlib import Path
+
+import quadrom_vtk as qv
+from quadrom_vtk.cli import COMMANDS, build_parser
+from tests.studies import bumps
+
+MEMBERS = {
+    "Study": "from_arrays parameters field_names names snapshots components mesh runs "
+    "time_parameter region skipped path save",
+    "Model": "predict on errors error_bound parameters field_names time_parameter mesh summary "
+    "describe save plot",
+    "Parameter": "name low high log",
+    "Evaluator": "predict valid pod_part correction modes operator error_field",
+}
+
+
+def flags():
+    for command in COMMANDS:
+        parser = build_parser(command)._subparsers._group_actions[0].choices[command]
+        for action in parser._actions:
+            if action.help != argparse.SUPPRESS and action.dest != "help":
+                yield from ((command, flag) for flag in action.option_strings)
+
+
+def described(name, thing):
+    """A line for the name, and one for each argument, so that a new keyword only adds a line."""
+    yield name
+    if inspect.isroutine(thing):
+        for place, argument in enumerate(inspect.signature(thing).parameters.values()):
+            by_place = f"{place}: " * (argument.kind == argument.POSITIONAL_OR_KEYWORD)
+            yield f"{name}({by_place}{argument.replace(annotation=argument.empty)})"
+
+
+def interface():
+    for name in qv.__all__:
+        yield from described(name, getattr(qv, name))
+    study = bumps(5)
+    model = qv.train(study, "u", method="pod")
+    for instance in (study, model, model.parameters[0], model.on()):
+        kind = type(instance).__name__
+        for member in MEMBERS[kind].split():
+            yield from described(f"{kind}.{member}", getattr(instance, member))
+    yield from described("mesh.quadrom.predict", model.mesh.quadrom.predict)
+    yield from (f"quadrom {command} {flag}" for command, flag in flags())
+
+
+def test_the_interface_is_the_listed_one():
+    listed = Path(__file__).with_name("public_interface.txt").read_text().splitlines()
+    assert set(interface()) == set(listed)
