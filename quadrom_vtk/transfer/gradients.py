@@ -10,6 +10,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import BoolArray, FloatArray, IntArray
 from quadrom_vtk.transfer.domain import Domain
+from quadrom_vtk.transfer.matrices import gram, inverse_root, inverse_rows, product
 from quadrom_vtk.transfer.rings import Rings
 
 
@@ -38,7 +39,7 @@ _STEEPEST = 0.3
 # Weights are kept for the next field up to this size, which is about 250,000 vertices of a solid.
 _KEPT_BYTES = 200_000_000
 
-# Vertices (m,), their neighbours (m, k), and the weights (m, space, k) of the differences.
+# Vertices (m,), their neighbours (k, m), and the weights (space, k, m) of the differences.
 _Stencils = tuple[IntArray, IntArray, FloatArray]
 
 
@@ -47,7 +48,7 @@ class Gradients:
 
     def __init__(self, domain: Domain, rings: Rings, wanted: BoolArray) -> None:
         self._domain = domain
-        self._points = np.ascontiguousarray(domain.points[:, : len(wanted)].T)
+        self._points = np.ascontiguousarray(domain.points[:, : len(wanted)])
         self._rings, self._unkept = rings, wanted.copy()
         self._kept: list[_Stencils] = []
         self._room = _KEPT_BYTES
@@ -59,10 +60,13 @@ class Gradients:
         wanted = self._unkept.copy()
         for fit in _SOLID_FITS if solid else _THIN_FITS:
             for centres, around in self._rings.stencils(np.flatnonzero(wanted), fit.rings):
-                offsets = self._points.take(around, axis=0) - self._points[centres, None]
-                weights, good = self._weights(offsets.transpose(0, 2, 1), fit)
+                offsets = self._points.take(around, axis=1)
+                offsets -= self._points.take(centres, axis=1)[:, None]
+                weights, good = self._weights(offsets, fit)
                 if not good.all():
-                    centres, around, weights = centres[good], around[good], weights[good]
+                    centres, around, weights = (
+                        a.compress(good, -1) for a in (centres, around, weights)
+                    )
                 wanted[centres] = False
                 self._room -= around.nbytes + weights.nbytes
                 if self._room >= 0:
@@ -74,53 +78,39 @@ class Gradients:
         if not (self._domain.is_hollow and fit.tangential):
             return _fitted_weights(offsets, fit, len(self._domain.frame.thickness))
         tangents, smooth = _tangents(offsets, self._domain.dimension)
-        weights, good = _fitted_weights(tangents @ offsets, fit, 0)
-        return tangents.transpose(0, 2, 1) @ weights, good & smooth
+        weights, good = _fitted_weights(product(tangents, offsets), fit, 0)
+        return product(tangents.swapaxes(0, 1), weights), good & smooth
 
     def of(self, values: FloatArray) -> FloatArray:
         """(N, K) -> (N, space, K)."""
-        trend = np.zeros((self._points.shape[1], values.shape[1]))
+        points, trend = self._points.T, np.zeros((len(self._points), values.shape[1]))
         if self._domain.is_hollow:
             # A surface says nothing of the slope across it. Taking that from the whole field's
             # trend keeps linear fields exact.
-            centred = self._points - self._points.mean(axis=0)
+            centred = points - points.mean(axis=0)
             trend = np.linalg.lstsq(centred, np.nan_to_num(values - values[0]), rcond=1e-5)[0]
-            values = values - self._points @ trend
+            values = values - points @ trend
         gradients = np.zeros((len(values), *trend.shape))
         for centres, around, weights in self._stencils():
-            gradients[centres] = weights @ (values.take(around, axis=0) - values[centres, None])
+            differences = values.take(around, axis=0)
+            differences -= values.take(centres, axis=0)
+            gradients[centres] = weights.transpose(2, 0, 1).copy() @ differences.swapaxes(0, 1)
         gradients += trend
         return gradients
 
 
-def _gram(rows: FloatArray) -> FloatArray:
-    # Without the copy numpy calls BLAS's symmetric product, which is slow on small matrices.
-    return rows @ rows.transpose(0, 2, 1).copy()
-
-
-def _inverse_root(matrices: FloatArray) -> FloatArray:
-    """The inverses of the Cholesky factors of tiny matrices (m, d, d), all at once."""
-    size = matrices.shape[1]
-    work = np.zeros((size, 2 * size, len(matrices)))
-    work[:, :size] = matrices.transpose(1, 2, 0)
-    work[:, size:] = np.eye(size)[:, :, None]
-    for row in range(size):
-        work[row] /= np.sqrt(np.maximum(work[row, row], 1e-15 * matrices[:, row, row]))
-        work[row + 1 :] -= work[row, row + 1 : size, None] * work[row]
-    return np.ascontiguousarray(work[:, size:].transpose(2, 0, 1))
-
-
 def _tangents(offsets: FloatArray, dimension: int) -> tuple[FloatArray, BoolArray]:
-    """The directions (m, dimension, space) that hold the offsets (m, space, k), if any do."""
-    directions = offsets / np.maximum(np.linalg.norm(offsets, axis=1, keepdims=True), 1e-300)
-    axes = np.linalg.eigh(_gram(directions))[1].transpose(0, 2, 1)
-    return axes[:, -dimension:], np.abs(axes[:, :-dimension] @ directions).max((1, 2)) < _STEEPEST
+    """The directions (dimension, space, m) that hold the offsets (space, k, m), if any do."""
+    directions = offsets / np.maximum(np.linalg.norm(offsets, axis=0), 1e-300)
+    axes = np.linalg.eigh(gram(directions).T)[1].T.copy()
+    steepest = np.abs(product(axes[:-dimension], directions)).max(axis=(0, 1))
+    return axes[-dimension:], steepest < _STEEPEST
 
 
 def _fitted_weights(offsets: FloatArray, fit: _Fit, thin: int) -> tuple[FloatArray, BoolArray]:
-    """Weights (m, d, k) that turn the differences at `offsets` (m, d, k) into gradients, and which
+    """Weights (d, k, m) that turn the differences at `offsets` (d, k, m) into gradients, and which
     of them to keep. The first `thin` axes have two layers of vertices, so no powers above one."""
-    count, dimension, size = offsets.shape
+    dimension, size, count = offsets.shape
     products = [
         axes
         for degree in range(1, fit.degree + 1)
@@ -130,23 +120,22 @@ def _fitted_weights(offsets: FloatArray, fit: _Fit, thin: int) -> tuple[FloatArr
     if size < len(products) and fit.degree > 1:
         return offsets, np.zeros(count, bool)
     # In coordinates that make the stencil round, neither units nor aspect ratio matter.
-    spread = _gram(offsets)
-    diagonal = np.einsum("mii->mi", spread)
-    diagonal += 1e-14 * diagonal + 1e-24 * diagonal.max(axis=1, keepdims=True) + 1e-200
-    rounding = _inverse_root(spread)
-    rounded = np.ascontiguousarray((rounding @ offsets).transpose(1, 0, 2))
-    closeness = 1 / np.sqrt(np.einsum("dmk,dmk->mk", rounded, rounded) + 1e-6)
-    terms = np.empty((len(products), count, size))
+    spread = gram(offsets)
+    diagonal = np.einsum("iim->im", spread)
+    diagonal += 1e-14 * diagonal + 1e-24 * diagonal.max(axis=0) + 1e-200
+    rounding = inverse_root(spread)
+    rounded = product(rounding, offsets)
+    closeness = 1 / np.sqrt(np.einsum("dkm,dkm->km", rounded, rounded) + 1e-6)
+    terms = np.empty((len(products), size, count))
     for term, axes in zip(terms, products, strict=True):
         lower = terms[products.index(axes[:-1])] if len(axes) > 1 else closeness
         np.multiply(lower, rounded[axes[-1]], out=term)
-    terms = terms.transpose(1, 0, 2)
-    normal = _gram(terms)
-    diagonal = np.einsum("mii->mi", normal)
+    normal = gram(terms)
+    diagonal = np.einsum("iim->im", normal)
     diagonal += 1e-14 * diagonal + 1e-20
-    unit = np.broadcast_to(np.eye(len(products), dimension), (count, len(products), dimension))
-    rows = np.linalg.solve(normal, unit).transpose(0, 2, 1)
-    noise = np.einsum("mij,mij->m", rows[:, :, :dimension], normal[:, :dimension, :dimension])
-    weights = (rounding.transpose(0, 2, 1) @ rows) @ terms * closeness[:, None]
-    weights[:, :thin] = 0  # between two layers the cells' own interpolation is all there is
+    rows = inverse_rows(normal, dimension)
+    noise = np.einsum("ijm,ijm->m", rows[:, :dimension], normal[:dimension, :dimension])
+    weights = product(product(rounding.swapaxes(0, 1), rows), terms)
+    weights *= closeness
+    weights[:thin] = 0  # between two layers the cells' own interpolation is all there is
     return weights, np.abs(noise) <= fit.noise * dimension

@@ -11,7 +11,8 @@ from quadrom_vtk.mesh import Mesh
 from quadrom_vtk.transfer.boxes import blocks, run_starts
 from quadrom_vtk.transfer.cells import batches
 
-_PAIRS_AT_ONCE = 200_000
+_PAIRS_AT_ONCE = 400_000
+_PAIRS_IN_CACHE = 50_000
 _BITS = 32
 
 
@@ -59,7 +60,7 @@ class Rings:
         return centres.repeat(sizes), self._around[shifts.repeat(sizes) + np.arange(sizes.sum())]
 
     def stencils(self, vertices: IntArray, rings: int) -> Iterator[tuple[IntArray, IntArray]]:
-        """Some of the sorted `vertices` (m,) at a time, with the k vertices (m, k) that are at
+        """Some of the sorted `vertices` (m,) at a time, with the k vertices (k, m) that are at
         most `rings` cells away. Vertices that have none are left out."""
         typical = int(self._sizes[vertices].sum()) // max(len(vertices), 1) + 1
         for part in blocks(len(vertices), 1 + _PAIRS_AT_ONCE // typical**rings):
@@ -72,5 +73,6 @@ class Rings:
             starts = run_starts(centres)
             sizes = np.diff(starts, append=len(centres))
             for size in np.flatnonzero(np.bincount(sizes)):
-                first = starts[sizes == size]
-                yield centres[first], around[first[:, None] + np.arange(size)]
+                alike = starts[sizes == size]
+                for some in blocks(len(alike), 1 + _PAIRS_IN_CACHE // size):
+                    yield centres[alike[some]], around.take(alike[some] + np.arange(size)[:, None])

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from quadrom_vtk import QuadROMError
 from quadrom_vtk.grid import from_vtk
+from quadrom_vtk.transfer import gradients
 from quadrom_vtk.transfer.carry import Transfer
 from tests.transfer import meshes
 from tests.transfer.meshes import KINDS, bent, carried, inside, linear, quadratic, smooth
@@ -123,3 +124,27 @@ def test_wrong_arguments_are_named():
         Transfer(geometry, points).carry(np.zeros((9, 1)), 3)
     with pytest.raises(QuadROMError, match="9 vertices"):
         Transfer(geometry, points).carry(np.zeros((8, 1)))
+
+
+@pytest.mark.parametrize("room", [0, 20_000])
+def test_weights_that_are_not_kept_are_fitted_again(room, monkeypatch):
+    mesh = bent(meshes.tetrahedra(4))
+    geometry, points = from_vtk(mesh), inside(mesh)
+    expected = carried(mesh, smooth, points)
+    monkeypatch.setattr(gradients, "_KEPT_BYTES", room)
+    transfer = Transfer(geometry, points)
+    for _ in range(2):
+        np.testing.assert_allclose(transfer.carry(smooth(geometry.points)[:, None])[:, 0], expected)
+
+
+@given(st.sampled_from(list(KINDS)), seeds)
+def test_any_quadratic_is_exact_on_any_sheared_mesh(kind, seed):
+    random, mesh = np.random.default_rng(seed), bent(KINDS[kind](3))
+    matrix, form = np.eye(3) + random.uniform(-0.3, 0.3, (3, 3)), random.normal(size=(3, 3))
+    points = inside(mesh, 60, seed) @ matrix
+
+    def field(x):
+        return linear(x) + np.einsum("ni,ij,nj->n", x, form, x)
+
+    sheared = meshes.moved(mesh, lambda x: x @ matrix)
+    np.testing.assert_allclose(carried(sheared, field, points), field(points), atol=1e-6)
