@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataSet
 
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError
@@ -35,7 +36,7 @@ def refine(dataset: Any, levels: int = 1) -> Any:
     """
     if not isinstance(levels, numbers.Integral) or levels < 0:
         raise QuadROMError(f"The refinement level must be a whole number from 0, not {levels!r}.")
-    if not hasattr(dataset, "IsA"):
+    if not isinstance(dataset, vtkDataSet | vtkCompositeDataSet):
         raise QuadROMError(
             f"Only a VTK or pyvista mesh can be refined, not {type(dataset).__name__}."
         )

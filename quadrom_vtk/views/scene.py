@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyvista
+from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataSet
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
@@ -57,7 +58,7 @@ class Scene:
 
 def _parts(mesh: Any) -> list[Any]:
     """The blocks that have points, each with cells to draw."""
-    if not hasattr(mesh, "IsA"):
+    if not isinstance(mesh, vtkDataSet | vtkCompositeDataSet):
         raise QuadROMError(f"A mesh must be a VTK or pyvista data set, not {type(mesh).__name__}.")
     parts = [pyvista.wrap(block) for block in blocks(mesh) if block.GetNumberOfPoints()]
     if not parts:

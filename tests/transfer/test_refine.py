@@ -92,6 +92,7 @@ def test_multiblocks_and_plain_vtk_keep_their_kind():
         (meshes.quads(2), 1.5, "whole number"),
         (meshes.quads(2), 40, r"Use level \d+ or lower"),
         (np.zeros((3, 3)), 1, "ndarray"),
+        (meshes.quads(2).points, 1, "ndarray"),
     ],
 )
 def test_what_cannot_be_refined_is_refused(mesh, levels, message):

@@ -153,6 +153,7 @@ def test_names_are_drawn_as_text(capfd):
         ({"gif": "a.gif", "mesh": pv.Plane(center=(9, 9, 0))}, "units and origin"),
         ({"gif": "a.gif", "mesh": pv.PolyData()}, "no points"),
         ({"gif": "a.gif", "mesh": "mesh.vtu"}, "not str"),
+        ({"gif": "a.gif", "mesh": pv.Plane().points}, "not pyvista_ndarray"),
     ],
 )
 def test_bad_arguments_write_nothing(options, message, tmp_path, monkeypatch):
