@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyvista as pv
+from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 
 import quadrom_vtk as qv
 from benchmarks import manufactured
@@ -17,11 +19,29 @@ _MU = 0.37
 
 
 def measure(quick: bool) -> list[Row]:
-    vertices, points = (1_000, 110_000) if quick else (125_000, 1_000_000)
-    study = manufactured.study(vertices, runs=60)
-    model = qv.train(study, "u", validate=False, steps=20 if quick else None)
-    target = manufactured.tetrahedra(points, seed=1)
-    return [_new_value(model, target), *_first_evaluation(model, target, 1 if quick else 3)]
+    sizes, points = ([1_000], 110_000) if quick else ([8_000, 125_000, 1_000_000], 1_000_000)
+    target, rows = manufactured.tetrahedra(points, seed=1), []
+    for vertices in sizes:
+        study = manufactured.study(vertices, runs=60)
+        model = qv.train(study, "u", validate=False, steps=20 if quick else None)
+        rows += _first_evaluation(model, target, repeats=1 if quick else 2)
+    return [*_new_value(model, target), *rows]
+
+
+class _ProductFilter(VTKPythonAlgorithmBase):
+    """The least that a filter written in Python can cost: it does `work`, and outputs nothing."""
+
+    def __init__(self, work: Callable[[], object]) -> None:
+        super().__init__(1, "vtkDataObject", 1, "vtkPolyData")
+        self._work = work
+
+    def RequestData(self, *_: Any) -> int:
+        self._work()
+        return 1
+
+    def rerun(self) -> None:
+        self.Modified()
+        self.Update()
 
 
 def _updated(model: qv.Model, target: Any) -> EvaluateFilter:
@@ -31,21 +51,29 @@ def _updated(model: qv.Model, target: Any) -> EvaluateFilter:
     return evaluate
 
 
-def _new_value(model: qv.Model, target: Any) -> Row:
+def _new_value(model: qv.Model, target: Any) -> list[Row]:
     evaluate, values = _updated(model, target), itertools.cycle(np.linspace(0.1, 0.9, 7))
 
     def slide() -> None:
         evaluate.configure(parameters={"mu": next(values)})
         evaluate.Update()
 
-    rows = model.field().rank + model.field().dynamics.shape_count
-    matrix = np.random.default_rng(0).random((rows, target.n_points), np.float32)
-    vector = np.ones(rows, np.float32)
-    # In turns, so that both meet the same load on the machine.
-    times = [(best_time(slide, 10), best_time(lambda: vector @ matrix, 10)) for _ in range(10)]
+    columns = model.field().rank + model.field().dynamics.shape_count
+    matrix = np.random.default_rng(0).random((target.n_points, columns), np.float32)
+    by_column, vector = np.asfortranarray(matrix), np.ones(columns, np.float32)
+    least = _ProductFilter(lambda: by_column @ vector)
+    least.SetInputDataObject(target)
+    works = (slide, lambda: matrix @ vector, lambda: by_column @ vector, least.rerun)
+    # In turns, so that all meet the same load on the machine.
+    times = [[best_time(work, 10) for work in works] for _ in range(10)]
+    ours, plain, fastest, floor = np.min(times, axis=0)
     work = f"a new parameter value on {target.n_points:,} points, through the VTK filter"
-    baseline = f"a float32 matrix-vector product, {target.n_points:,} × {rows}"
-    return Row(work, baseline, *np.min(times, axis=0), target=1.5, faster=False)
+    baseline = f"a float32 matrix-vector product, {target.n_points:,} × {columns}"
+    note = f"a Python filter that does that product and nothing else takes {floor / fastest:.2f}×"
+    return [
+        Row(work, f"{baseline}, in numpy's default order", ours, plain, 1.5, False),
+        Row(work, f"{baseline}, stored by column as ours is", ours, fastest, 1.5, False, note=note),
+    ]
 
 
 def _first_evaluation(model: qv.Model, target: Any, repeats: int) -> list[Row]:
@@ -67,11 +95,9 @@ def _first_evaluation(model: qv.Model, target: Any, repeats: int) -> list[Row]:
         for _ in range(repeats)
     ]
     memory = peak_memory(lambda: _updated(model, target))
-    work = f"first evaluation on {target.n_points:,} new points"
-    note = (
-        f"QuadNet-μ, second order, from {len(model.geometry.points):,} vertices; "
-        f"error {errors[0]:.1e}, against {errors[1]:.1e} by sampling"
-    )
+    vertices = len(model.geometry.points)
+    work = f"first evaluation on {target.n_points:,} new points, from {vertices:,} vertices"
+    note = f"QuadNet-μ, second order; error {errors[0]:.1e}, against {errors[1]:.1e} by sampling"
     return [
         Row(work, "pyvista's sample of one field", *np.min(times, axis=0), 3, False, note=note),
         Row(f"{work}: peak memory above the meshes", "1 GB", memory, 1, 1, False, unit="GB"),
