@@ -140,7 +140,7 @@ def _without_dents(points: FloatArray, batch: Batch) -> Iterator[Batch]:
     rings = points[batch.vertices]
     if rings.shape[1] == 4:  # a quad is used whole, so it must be convex
         edges = np.roll(rings, -1, axis=1) - rings
-        areas = np.cross(edges, np.roll(edges, -1, axis=1))
+        areas: FloatArray = np.cross(edges, np.roll(edges, -1, axis=1))
     else:
         areas = area_vectors(rings)
     facing = np.einsum("mkj,mj->mk", areas, areas.sum(axis=1))

@@ -118,7 +118,7 @@ def subdivision(shape: Shape, parts: int) -> list[tuple[Shape, FloatArray]]:
     if shape.dimension < 2 or not shape.is_simplex:
         return [(shape, (origin + shape.corners) / parts) for origin in origins]
     # Freudenthal's rule: every path along the edges of a lattice cube is a simplex.
-    children = []
+    children: list[tuple[Shape, FloatArray]] = []
     for origin, steps in itertools.product(origins, itertools.permutations(shape.corners[1:])):
         path = np.cumsum([origin, *steps], axis=0)
         corners = -np.diff(path, axis=1, append=0)

@@ -53,7 +53,8 @@ def _refined(dataset: Any, levels: int) -> Any:
         copy.DeepCopy(dataset)
         return copy
     mesh = from_vtk(dataset)
-    parents, steps = np.arange(len(mesh.cell_types)), []
+    parents: IntArray = np.arange(len(mesh.cell_types))
+    steps = []
     if any(map(is_curved, np.unique(mesh.cell_types).tolist())):
         split = linearised(mesh)
         (mesh, parents), steps = split.apply(mesh), [split.blends]

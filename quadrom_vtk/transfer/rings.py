@@ -42,7 +42,7 @@ class Rings:
     """Which vertices share one of the `cells` of `mesh`, a mask over its cells."""
 
     def __init__(self, mesh: Mesh, cells: BoolArray) -> None:
-        found = [np.zeros(0, np.int64)]
+        found: list[IntArray] = [np.zeros(0, np.int64)]
         for batch in batches(mesh):
             i, j = np.triu_indices(batch.vertices.shape[1], 1)
             for part in blocks(len(batch.cells), 1 + _PAIRS_AT_ONCE // (1 + len(i))):
@@ -72,7 +72,7 @@ class Rings:
                 centres, around = centres[centres != around], around[centres != around]
             starts = run_starts(centres)
             sizes = np.diff(starts, append=len(centres))
-            for size in np.flatnonzero(np.bincount(sizes)):
+            for size in np.flatnonzero(np.bincount(sizes)).tolist():
                 alike = starts[sizes == size]
                 for some in blocks(len(alike), 1 + _PAIRS_IN_CACHE // size):
                     yield centres[alike[some]], around.take(alike[some] + np.arange(size)[:, None])

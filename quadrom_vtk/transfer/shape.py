@@ -119,7 +119,7 @@ def vertex_volumes(mesh: Mesh) -> FloatArray:
 def _sizes(shape: Shape, corners: FloatArray) -> FloatArray:
     """Volumes by Gauss's rule, exact for solids and flat cells: (corners, m, 3) -> (m,)."""
     if shape.is_simplex:
-        samples, measure = shape.corners[:1], 1 / math.factorial(shape.dimension)
+        samples, measure = np.zeros((1, shape.dimension)), 1 / math.factorial(shape.dimension)
     else:
         pairs = np.array(list(itertools.product([-1, 1], repeat=shape.dimension)))
         samples, measure = 0.5 + pairs / np.sqrt(12), 1.0

@@ -79,7 +79,7 @@ def _sag(domain: Domain) -> FloatArray:
     corners = [domain.points[:, group.nodes.T] for group in domain.groups]
     centres = np.hstack([each.mean(axis=1) for each in corners])
     if domain.dimension == 1:
-        directions = [each[:, 1] - each[:, 0] for each in corners]
+        directions: list[FloatArray] = [each[:, 1] - each[:, 0] for each in corners]
     else:
         directions = [cross(each[:, 2] - each[:, 0], each[:, -1] - each[:, 1]) for each in corners]
     direction, sag = _unit(np.hstack(directions)), np.zeros(centres.shape[1])

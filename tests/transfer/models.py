@@ -42,3 +42,9 @@ def transient_model():
     u = np.array([wave(mesh.points, *pair) for pair in zip(a, t, strict=True)])
     study = qv.Study.from_arrays(mesh, {"a": a, "t": t}, {"u": u}, time_parameter="t")
     return qv.train(study, method="pod", validate=False)
+
+
+def step_model():
+    """The field U against mu on a backward-facing step, as the manual presumes."""
+    step = meshes.moved(meshes.step(6), lambda x: x * [22, 5, 1])
+    return wave_model(step, places=step.points / 22, name="U", parameter=("mu", 1, 80))

@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import quadrom_vtk as qv
+from tests.manual import run_page
 from tests.transfer import meshes
-from tests.transfer.models import wave, wave_model
+from tests.transfer.models import step_model, wave, wave_model
 
 NETWORKS = {"method": "quadnet-mu", "steps": 20}
 
@@ -139,3 +140,10 @@ def test_many_points_take_single_precision_and_keep_their_values(flat):
 def test_what_has_no_points_is_refused(flat, target, message):
     with pytest.raises(qv.QuadROMError, match=message):
         flat.on(target)
+
+
+def test_the_manual(tmp_path):
+    step_model().save(tmp_path / "model.qrom")
+    variables = run_page("docs/meshes.md", tmp_path)
+    assert np.isfinite(variables["fine"]["U"]).all()
+    assert np.isfinite(variables["history"]).tolist() == [[True, False]] * 50

@@ -12,7 +12,7 @@ from quadrom_vtk import QuadROMError, QuadROMWarning
 from tests.manual import run_page
 from tests.support import ROOT
 from tests.transfer import meshes
-from tests.transfer.models import square_model, transient_model, wave_model
+from tests.transfer.models import square_model, step_model, transient_model, wave_model
 from tests.views.drawing import require_opengl
 
 SMALL = {"window_size": (400, 300)}
@@ -171,11 +171,9 @@ def test_the_example(tmp_path, monkeypatch):
 
 
 def test_the_manual(tmp_path):
-    step = meshes.moved(meshes.step(6), lambda x: x * [22, 5, 1])
-    wave_model(step, places=step.points / 22, name="U", parameter=("mu", 1, 80)).save(
-        tmp_path / "model.qrom"
-    )
-    step.save(tmp_path / "fine.vtu")
+    model = step_model()
+    model.save(tmp_path / "model.qrom")
+    model.mesh.save(tmp_path / "fine.vtu")
     variables = run_page("docs/pyvista.md", tmp_path)
     assert np.isfinite(variables["profile"]["U"]).all()
     assert Image.open(tmp_path / "sweep.gif").n_frames > 1
