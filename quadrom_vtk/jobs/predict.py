@@ -44,7 +44,8 @@ def target_mesh(
     mesh, files = model.geometry, []
     if path is not None:
         source = open_case(path, region)
-        mesh, files = source.read((source.times() or [None])[-1], []).mesh, [path, *source.files()]
+        mesh = source.read(max(source.times(), default=None), []).mesh
+        files = [path, *source.files()]
     grid = to_vtk(mesh)
     return refine(grid, levels) if levels else grid, files
 

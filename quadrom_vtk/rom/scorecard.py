@@ -43,7 +43,7 @@ class Scorecard:
         errors, count, unseen = self.errors, len(self.errors), ~self.seen
         lines = [
             f"{self.field}: relative error on {count} snapshots: mean {errors.mean():.2e}, median "
-            f"{np.median(errors):.2e}, worst {errors.max():.2e} ({names[errors.argmax()]})."
+            f"{np.median(errors):.2e}, worst {errors.max():.2e} ({names[int(errors.argmax())]})."
         ]
         if unseen.any():
             held = (errors <= self.bounds)[unseen].sum()

@@ -93,7 +93,7 @@ def _by_gram(snapshots: Snapshots) -> tuple[FloatArray, FloatArray]:
 
 
 def _by_qr(snapshots: Snapshots) -> tuple[FloatArray, FloatArray]:
-    total = np.zeros((len(snapshots.study), 0))
+    total: FloatArray = np.zeros((len(snapshots.study), 0))
     for _, part in snapshots.map(_triangle, lambda block: (snapshots.scale(block),)):
         total = _triangle(np.hstack([total, part])) if total.size else part
     left, singular, _ = svd(total)

@@ -50,7 +50,8 @@ def suggest(
         raise QuadROMError("Only time varies, and a new run needs another parameter. Add runs.")
     values = _box(model, free, ranges or {}) if candidates is None else _listed(free, candidates)
     places = _places(model, free, values)
-    known, chosen = estimate.centres, []
+    known = estimate.centres
+    chosen: list[int] = []
     for _ in range(count):
         need = np.mean([_need(estimate, known, inputs) for inputs in places], axis=0)
         if not need.max() > 0:

@@ -30,7 +30,7 @@ class Towers:
     ) -> None:
         self.inputs, self.device = tuple(inputs), checked_device(device)
         random = np.random.default_rng(seed)
-        self.layers = []
+        self.layers: list[Tensor] = []
         for before, after in pairwise([max(inputs), *widths]):
             layer = random.standard_normal((len(inputs), before + 1, after))
             if self.layers:

@@ -128,6 +128,6 @@ def _train_field(
         singular_values=base.pod.singular_values,
         trained_vertices=fit.vertices,
         estimate=calibrate(fit, held),
-        validation=held and validation.table(fit, held),
+        validation=validation.table(fit, held) if held else None,
     )
     return part, base.space

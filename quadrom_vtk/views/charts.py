@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.rom.field import FieldModel
@@ -34,7 +35,7 @@ def singular_values(part: FieldModel) -> Figure:
     axes.semilogy(modes[: part.rank], shares[: part.rank], "o", ms=4, label="kept")
     axes.semilogy(modes[part.rank :], shares[part.rank :], ".", color="0.5", label="left out")
     axes.set(xlabel="mode", ylabel="singular value / the first")
-    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.legend()
     axes.grid(alpha=0.3)
     return figure
