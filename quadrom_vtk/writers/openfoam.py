@@ -69,7 +69,10 @@ def write_fields(
 
 def _moment(case: Path, times: list[float], time: str | None) -> float:
     if time is None:
-        return start_time(case, times)
+        try:
+            return start_time(case, times)
+        except QuadROMError as error:
+            raise QuadROMError(f"{error} Or name the time folder with --foam-time.") from None
     if time == "last":
         return times[-1]
     if not TIME.fullmatch(time):
@@ -139,7 +142,7 @@ class _Target:
         """The model's values on the whole mesh, with OpenFOAM's components: (n, C)."""
         place, kind, _ = field_kind(old) if old else ("vol", None, False)
         points = cell_centres(domain.faces) if place == "vol" else domain.faces.points
-        values = np.asarray(evaluate(points), np.float64).reshape(len(points), -1)
+        values: FloatArray = np.asarray(evaluate(points), np.float64).reshape(len(points), -1)
         if (outside := ~np.isfinite(values).all(axis=1)).any():
             first = ", ".join(f"{x:.6g}" for x in points[outside][0])
             raise QuadROMError(

@@ -229,3 +229,11 @@ def test_a_kill_leaves_the_earlier_field_whole(own, tmp_path):
     killed(f"rename to {case / '0/U'}", "predict", model, "--set", "a=1", "--foam-case", case)
     assert before.items() <= contents(case).items()
     assert qv.read_case(case, time=0).array_names == ["U", "p"]
+
+
+def test_a_start_time_that_only_openfoam_knows_can_be_given(own):
+    case = own("tensors")
+    edit(case / "system/controlDict", "startTime 0", "startTime #eval{ 1 - 1 }")
+    with pytest.raises(qv.QuadROMError, match=r"comes from #eval.*--foam-time"):
+        write_fields(case, {"p": height})
+    assert write_fields(case, {"p": height}, time="0") == [case / "0/p"]

@@ -1,7 +1,7 @@
 """OpenFOAM cases, read with no OpenFOAM installed.
 
 VTK's reader makes the cells (`cells`), and its rule gives the values at the vertices (`domain`).
-Each other module starts with what that reader gets wrong, and so why the module exists.
+Each module that does a part of that reader's work starts with what it gets wrong there.
 """
 
 from quadrom_vtk.readers.openfoam.case import FoamCase

@@ -1,7 +1,7 @@
 """OpenFOAM dictionaries as data: includes and macros are followed, and nothing is run.
 
-VTK's reader does not expose its dictionaries, and drops a whole field for one `#calc` in it. Here
-whatever only OpenFOAM could work out becomes an `Unknown`, an error only if its value is needed.
+VTK's reader does not expose its dictionaries, and drops a whole field for one `#includeEtc`.
+Here what only OpenFOAM could work out becomes an `Unknown`, an error only if its value is needed.
 """
 
 from __future__ import annotations

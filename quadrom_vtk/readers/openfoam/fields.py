@@ -46,7 +46,8 @@ def read_field(parts: list[tuple[Path, Scanner]], domain: Domain, case: Path) ->
     """The field in the ranks' files, at the vertices: (N,) or (N, C)."""
     place, kind, bare = field_kind(parts[0][1])
     width, faces = COMPONENTS[kind], domain.faces
-    inner = np.empty((faces.cell_count if place == "vol" else len(faces.points), width))
+    count = faces.cell_count if place == "vol" else len(faces.points)
+    inner: FloatArray = np.empty((count, width))
     outer: dict[str, list[FloatArray]] = {p.name: [] for p in faces.patches if p.physical}
     for (path, scanner), piece in zip(parts, domain.pieces, strict=True):
         entries = Parser(case, domain.allowance).parse(scanner, path)

@@ -1,7 +1,7 @@
 """The files of constant/polyMesh, read in float64 and checked.
 
-VTK's reader rounds the points to float32 and trusts every index, so a damaged mesh can end the
-process. It is given only meshes that pass these checks.
+VTK's reader rounds the points to float32, and only logs the faults that it finds. It is given
+only meshes that pass these checks.
 """
 
 from __future__ import annotations
@@ -89,9 +89,8 @@ class PolyMesh:
     def cell_sums(self, owned: FloatArray, shared: FloatArray) -> FloatArray:
         """Add up, by cell, a value for each face's owner and one for its neighbour: (cells,)."""
         count, inner = self.cell_count, len(self.neighbour)
-        return np.bincount(self.owner, owned, count) + np.bincount(
-            self.neighbour, shared[:inner], count
-        )
+        sums = np.bincount(self.owner, owned, count).astype(np.float64)
+        return sums + np.bincount(self.neighbour, shared[:inner], count)
 
 
 def read_polymesh(files: dict[str, Scanner]) -> PolyMesh:

@@ -42,7 +42,7 @@ def join(
     )
     near, far = _facing(meshes, face_starts, where)
     points = _point_numbers(loose, near, far, point_order, where)
-    cells = np.arange(loose.cell_count)
+    cells: IntArray = np.arange(loose.cell_count)
     if cell_order is not None and np.array_equal(np.sort(cell_order), cells):
         cells = cell_order
     owner = cells[loose.owner]

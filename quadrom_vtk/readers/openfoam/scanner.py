@@ -1,7 +1,7 @@
 """OpenFOAM's file syntax: a header, then tokens and lists of numbers in ASCII or binary.
 
-VTK's reader rounds every number to float32, and allocates whatever size a list declares. Here
-numbers stay float64, and a size counts only if the file really holds that many.
+VTK's reader rounds every number to float32. Here numbers stay float64, and a list's size counts
+only if the file really holds that many.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """A case file's bytes, plain or gzipped.
 
-VTK's reader unpacks without limit and waits for ever on a pipe, so files are opened here.
+Only regular files are opened, as a pipe could be read for ever, and unpacking has a limit.
 """
 
 from __future__ import annotations

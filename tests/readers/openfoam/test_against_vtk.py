@@ -97,3 +97,10 @@ def test_it_repeats_the_vertices_between_ranks_with_other_values(own, with_vtk):
 def test_it_does_not_read_collated_output(own, with_vtk):
     mesh = with_vtk(own("channel_collated"), kind="decomposed")
     assert mesh is None or "U" not in mesh.point_data
+
+
+def test_it_ignores_the_values_on_a_mapped_patch(own, with_vtk):
+    case = own("tensors")
+    edit(case / "constant/polyMesh/boundary", "wall;", "mappedPatch;")
+    assert with_vtk(case).point_data["U"][:, 0].max() < 0.9
+    assert qv.read_case(case)["U"][:, 0].max() == 1
