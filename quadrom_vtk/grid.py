@@ -35,21 +35,17 @@ def to_vtk(mesh: Mesh) -> vtkUnstructuredGrid:
 def _insert_cells(grid: vtkUnstructuredGrid, mesh: Mesh) -> None:
     # The bulk layout of polyhedra changed in VTK 9.4; inserting them one by one did not.
     grid.Allocate(len(mesh.cell_types))
-    stream, at = mesh.faces.tolist(), 0
+    stream, starts = mesh.faces.tolist(), mesh.face_offsets.tolist()
     offsets, connectivity = mesh.offsets.tolist(), mesh.connectivity.tolist()
     for cell, kind in enumerate(mesh.cell_types.tolist()):
         if kind != POLYHEDRON:
             vertices = connectivity[offsets[cell] : offsets[cell + 1]]
             grid.InsertNextCell(kind, len(vertices), vertices)
             continue
-        end = at + 1
-        for _ in range(stream[at]):
-            end += 1 + stream[end]
         ids = vtkIdList()
-        for value in stream[at:end]:
+        for value in stream[starts[cell] : starts[cell + 1]]:
             ids.InsertNextId(value)
         grid.InsertNextCell(kind, ids)
-        at = end
 
 
 def from_vtk(dataset: Any) -> Mesh:

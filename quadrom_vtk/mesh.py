@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,18 @@ class Mesh:
     offsets: IntArray
     cell_types: IntArray
     faces: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @cached_property
+    def face_offsets(self) -> IntArray:
+        """Cell i has ``faces[face_offsets[i]:face_offsets[i + 1]]``, empty unless a polyhedron."""
+        stream, at = self.faces.tolist(), 0
+        ends = np.zeros(len(self.offsets), np.int64)
+        for cell in np.flatnonzero(self.cell_types == POLYHEDRON).tolist():
+            count, at = stream[at], at + 1
+            for _ in range(count):
+                at += 1 + stream[at]
+            ends[cell + 1] = at
+        return np.maximum.accumulate(ends)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """The arrays by name, as files store them."""

@@ -137,9 +137,11 @@ def _listed_faces(mesh: Mesh, batch: Batch) -> Iterator[tuple[int, list[int]]]:
                 face = cell.GetFace(number)
                 yield row, [vertices[face.GetPointId(i)] for i in range(face.GetNumberOfPoints())]
         return
-    stream, at = mesh.faces.tolist(), 0
-    for row in range(len(batch.cells)):
-        count, at = stream[at], at + 1
-        for _ in range(count):
-            yield row, stream[at + 1 : at + 1 + stream[at]]
-            at += 1 + stream[at]
+    # The stream has the polyhedra of every size, and the batch those of one.
+    starts = mesh.face_offsets[batch.cells]
+    for row, start in enumerate(starts.tolist()):
+        at = start + 1
+        for _ in range(mesh.faces[start]):
+            end = at + 1 + int(mesh.faces[at])
+            yield row, mesh.faces[at + 1 : end].tolist()
+            at = end

@@ -18,6 +18,7 @@ from quadrom_vtk.transfer.shape import frame_of
 
 NOWHERE = -1
 _FACES_AT_ONCE = 65_536
+_WILD = 1e3
 
 
 class Domain:
@@ -66,6 +67,11 @@ class Domain:
             if shape.faces:
                 with np.errstate(all="ignore"):
                     faces[: len(shape.faces), place] = shape.incidence @ shape.weights(found)
+            if not shape.is_simplex:
+                # Level with a pyramid's apex the coordinates have no bound, and the weights
+                # are all round-off.
+                wild = rows[np.abs(found).max(axis=0) > _WILD]
+                faces[:, wild[faces[:, wild].max(axis=0) < 10]] = np.inf
         return coordinates, faces
 
     def positions(self, elements: IntArray, coordinates: FloatArray) -> FloatArray:

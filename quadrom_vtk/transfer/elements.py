@@ -54,7 +54,8 @@ def linear_elements(mesh: Mesh, halve: bool = False) -> tuple[list[Elements], li
     nodes, by_shape = Nodes(len(mesh.points)), defaultdict(list)
     for batch in batches(mesh):
         for part in _parts(mesh, batch, nodes, halve):
-            by_shape[part.shape].append(part)
+            if len(part.cells):  # VTK finds no triangles in a polygon that crosses itself
+                by_shape[part.shape].append(part)
     final, blends = nodes.merge()
     groups = [_joined(parts) for parts in by_shape.values()]
     if blends:

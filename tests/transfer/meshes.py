@@ -58,6 +58,17 @@ def polygons(n):
     return pv.PolyData(points, cells).cast_to_unstructured_grid()
 
 
+def bricks(n):
+    """Polygons of several sizes: rows of one, two and three squares to a cell, in turn."""
+    points, _ = _boxes(n, 2)
+    cells = []
+    for row in range(n):
+        for left, right in itertools.pairwise([*range(0, n, 1 + (row + 1) % 3), n]):
+            bottom = row * (n + 1) + np.arange(left, right + 1)
+            cells += [2 * len(bottom), *bottom, *(bottom + n + 1)[::-1]]
+    return pv.PolyData(points, cells).cast_to_unstructured_grid()
+
+
 def extruded(flat, heights):
     """Layers of wedges, hexahedra and, over larger polygons, polyhedra."""
     count, cells, types = flat.n_points, [], []
@@ -125,6 +136,7 @@ LINEAR = {
     "wedges": wedges,
     "pyramids": pyramids,
     "polyhedra": lambda n: extruded(polygons(n), np.linspace(0, 1, n + 1)),
+    "unlike_polyhedra": lambda n: extruded(bricks(n), np.linspace(0, 1, n + 1)),
 }
 CURVED = {
     cell_type.name.lower(): _elevated(linear, cell_type, size)

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 import pyvista as pv
 
+import quadrom_vtk as qv
 from quadrom_vtk.grid import from_vtk
 from quadrom_vtk.transfer.carry import Transfer
+from quadrom_vtk.transfer.shape import vertex_volumes
 from tests.transfer import meshes
 from tests.transfer.meshes import KINDS, carried, inside, linear, moved, quadratic
 
@@ -127,3 +129,26 @@ def test_no_points_and_points_that_are_not_finite(kind, outside):
     assert carried(mesh, linear, np.zeros((0, 3)), 2, outside).shape == (0,)
     points = np.array([[np.nan, 0, 0], [0, np.inf, 0], [0.5, 0.5, 0]])
     np.testing.assert_allclose(carried(mesh, linear, points, 2, outside), [np.nan, np.nan, 0.5])
+
+
+@pytest.mark.parametrize("kind", ["pyramids", "polyhedra"])
+def test_points_at_an_apex_and_level_with_it(kind):
+    mesh, points = KINDS[kind](3), meshes.image(18, 3).points
+    np.testing.assert_allclose(carried(mesh, quadratic, points), quadratic(points), atol=1e-7)
+
+
+def test_the_polyhedra_of_an_openfoam_dual_mesh_fill_their_box(unpacked):
+    mesh = qv.read_case(unpacked("openfoam/encodings.tar.xz") / "polyhedra")
+    fine = qv.refine(mesh)
+    points = np.vstack([inside(mesh, 3000), mesh.cell_centers().points, fine.points])
+    np.testing.assert_allclose(carried(mesh, linear, points, 1), linear(points), atol=1e-9)
+    np.testing.assert_allclose(carried(mesh, quadratic, points), quadratic(points), atol=1e-9)
+    for each in (mesh, fine):
+        assert vertex_volumes(from_vtk(each)).sum() == pytest.approx(0.1 * 0.1 * 0.07)
+
+
+def test_a_polygon_that_crosses_itself_gives_no_false_values():
+    points = KINDS["lagrange_quadrilateral"](1)
+    mesh = pv.PolyData(points.points, points.cells)
+    values = carried(mesh, linear, mesh.points, outside="nearest")
+    np.testing.assert_allclose(values, linear(mesh.points), atol=1e-9)
