@@ -45,7 +45,9 @@ class Evaluate(Sliders):
     GetTimestepValues = Algorithm.known_times
     GetModel = _reads("")(Sliders.method_text)
     GetTrainedRange = _reads("")(Sliders.range_text)
-    GetValidationError = _reads("")(Sliders.validation_text)
+    GetValidationMedian = _reads("")(functools.partial(Sliders.validation_text, statistic="median"))
+    GetValidationMean = _reads("")(functools.partial(Sliders.validation_text, statistic="mean"))
+    GetAdvice = _reads("")(Sliders.verdict_text)
     GetErrorBound = _reads("")(Sliders.bound_text)
 
     def __getattr__(self, name: str) -> Any:
@@ -170,6 +172,14 @@ class Train(OwnMesh, TrainSource):
     SetRegion = _sets("region")
     SetCaseEntries = _sets("entries")
     TrainAgain = TrainSource.forget
+
+    def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
+        earlier = self.known_times()
+        status = super().RequestData(request, in_info, out_info)
+        # ParaView asks for the time steps before an update, when there was no model yet.
+        if self.known_times() != earlier and (proxy := self._proxy()) is not None:
+            proxy.InvokeEvent("UpdateInformationEvent")
+        return status
 
     @_reads("")
     def GetSavedAs(self, model: Any) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from quadrom_panels import ALL_FIELDS, SAME_NAME, SLIDERS, UNSET
@@ -86,7 +87,9 @@ TRAINING = [
         "Empty for each run's last time; or a value, a range such as 0.5:2, or all. "
         "With several, time becomes a parameter.",
     ),
-    w.text("Region", "The region of OpenFOAM cases that have several.", panel_visibility="advanced"),
+    w.text(
+        "Region", "The region of OpenFOAM cases that have several.", panel_visibility="advanced"
+    ),
     w.text(
         "CaseEntries",
         "Parameters to take from each OpenFOAM case, such as constant/transportProperties:nu. "
@@ -158,13 +161,24 @@ def parameters(labels: Sequence[str] | None = None) -> list[str]:
 
 
 def trust() -> list[str]:
+    tips = {
+        "Model": "Each field's method and rank.",
+        "TrainedRange": "The values that the runs span. Beyond them the model extrapolates.",
+        "ValidationMedian": "The median relative error on runs that were held out of training.",
+        "ValidationMean": "The mean relative error on runs that were held out of training.",
+        "ErrorBound": "At these parameters, a relative error that 9 in 10 stay under.",
+    }
+    paragraph = w.tag("Widget", type="multi_line")
     return [
-        w.note("Model", "Each field's method and rank."),
-        w.note("TrainedRange", "The values that the runs span. Beyond them the model extrapolates."),
-        w.note("ValidationError", "The relative error on runs that were held out of training."),
-        w.note("ErrorBound", "At these parameters, a relative error that 9 in 10 stay under."),
-        w.group("Accuracy", ["Model", "TrainedRange", "ValidationError", "ErrorBound"]),
+        *(w.note(name, tip) for name, tip in tips.items()),
+        w.note("Advice", "A simpler model that did better on the held-out runs.", paragraph),
+        w.group("Accuracy", [*tips, "Advice"]),
     ]
+
+
+def _spaced(name: str) -> str:
+    """ParaView's own spacing would give "Add PODPart"."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)
 
 
 def arrays(label: str = "Field") -> list[str]:
@@ -184,6 +198,6 @@ def arrays(label: str = "Field") -> list[str]:
             "How the modes reach points between the vertices. Linear cannot overshoot at a shock.",
             ["Second Order", "Linear"],
         ),
-        *(w.checkbox(name, tip) for name, (_, tip) in EXTRAS.items()),
+        *(w.checkbox(name, tip, label=_spaced(name)) for name, (_, tip) in EXTRAS.items()),
         w.group("Arrays", ["ShownField", "Interpolation", *EXTRAS]),
     ]

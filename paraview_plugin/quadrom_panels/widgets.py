@@ -52,16 +52,16 @@ def shown_if(source: str, value: object, *, inverse: bool = False) -> str:
     )
 
 
-def note(name: str, tip: str, **attributes: object) -> str:
+def note(name: str, tip: str, *more: str, **attributes: object) -> str:
     """A line of text, hidden while it is empty."""
-    hints = tag("Hints", shown_if(name, "", inverse=True))
+    hints = tag("Hints", shown_if(name, "", inverse=True), *more)
     attributes = {"number_of_elements": 1, "default_values": "", **attributes}
     return information("String", name, tip, hints, panel_visibility="default", **attributes)
 
 
-def checkbox(name: str, tip: str, *hints: str, checked: bool = False) -> str:
+def checkbox(name: str, tip: str, *hints: str, checked: bool = False, **more: object) -> str:
     children = tag("BooleanDomain", name="bool"), tag("Hints", *hints)
-    return setting("Int", name, tip, *children, default_values=int(checked))
+    return setting("Int", name, tip, *children, default_values=int(checked), **more)
 
 
 def choice(name: str, tip: str, entries: Sequence[str]) -> str:

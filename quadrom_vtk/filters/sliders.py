@@ -60,15 +60,18 @@ class Sliders(EvaluateFilter):
 
         return by_name({p.name: f"{LABELS[p.method]}, rank {p.rank}" for p in model.parts})
 
-    def validation_text(self, model: Model) -> str:
-        """The stored relative error on runs held out of training."""
+    def validation_text(self, model: Model, statistic: str) -> str:
+        """The stored "median" or "mean" relative error on runs held out of training."""
         scores = {part.name: part.validation and part.validation.scores[0] for part in model.parts}
         return by_name(
-            {
-                name: f"median {score.median:.2e}, mean {score.mean:.2e}" if score else "unknown"
-                for name, score in scores.items()
-            }
+            {name: f"{getattr(s, statistic):.2e}" if s else "unknown" for name, s in scores.items()}
         )
+
+    def verdict_text(self, model: Model) -> str:
+        """Where a simpler model did better on those runs, which one. Otherwise nothing."""
+        verdicts = {p.name: p.validation and p.validation.verdict() for p in model.parts}
+        named = len(verdicts) > 1
+        return "\n".join(f"{name}: " * named + text for name, text in verdicts.items() if text)
 
     def bound_text(self, model: Model) -> str:
         """The estimated bound on the relative error at the sliders' values."""

@@ -15,7 +15,10 @@ def show(path: str, reader: str) -> None:
         display.SetScalarBarVisibility(view, True)
     if reader == "QuadROMModelReader":
         simple.GetSettingsProxy("GeneralSettings").AutoApply = 1
-    view.ResetCamera()
+    *_, bottom, top = source.GetDataInformation().GetBounds()
+    if bottom == top:
+        view.InteractionMode = "2D"
+    view.ResetCamera(True)
     simple.Render(view)
 
 

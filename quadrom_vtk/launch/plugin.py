@@ -63,8 +63,10 @@ def export(destination: PathLike, model: PathLike | None = None) -> Path:
     contents[Path("README.txt")] = _README.encode()
     if command := own_command():
         contents[Path(RECORD)] = os.fsencode(command)
+    # The README marks the folder as ours, so that a write that is cut short can be repeated.
     # ParaView must not find the file to load before the rest is there.
-    for name in sorted(contents, key=lambda name: name == Path("QuadROM.py")):
+    order = {Path("README.txt"): -1, Path("QuadROM.py"): 1}
+    for name in sorted(contents, key=lambda name: order.get(name, 0)):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with replacing(folder / name) as temporary:
             temporary.write_bytes(contents[name])
@@ -85,7 +87,7 @@ def _check_destination(folder: Path) -> None:
         raise QuadROMError(f"{folder}: is a file. Give a folder to write the plugin in.")
     readme = folder / "README.txt"
     exported = readme.is_file() and readme.read_bytes().startswith(_README[:18].encode())
-    for name in () if exported else ("README.txt", "QuadROM.py", PACKAGE.name):
+    for name in () if exported else ("README.txt", "QuadROM.py", "quadrom_panels", PACKAGE.name):
         if (folder / name).exists():
             raise QuadROMError(
                 f"{folder}: has a {name} that is not an exported plugin's. Choose another folder."

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import quadrom_vtk
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.command import VARIABLE
@@ -68,6 +69,8 @@ def start(file: PathLike | None = None, named: str | None = None) -> int:
         if not path.exists():
             raise QuadROMError(f"{file}: no such file. Check the path.")
         suffix = path.suffix.lower()
+        if suffix == ".qrom":
+            quadrom_vtk.load(path)  # A bad model is refused here, and not in an empty window.
         if suffix in _READERS:
             # ParaView's own readers claim some of these suffixes, so a script picks ours.
             variables |= {"QUADROM_OPEN": str(path), "QUADROM_READER": _READERS[suffix]}

@@ -14,7 +14,9 @@ def test_each_run_of_a_study_gets_the_librarys_error(paraview, files):
         return [(pv.output(rom, run), pv.panel(rom)) for run in (3, 18)]
 
     study, model = models.flow_study(), qv.load(files.speed)
-    for (result, panel), run in zip(paraview(steps, files.study, files.speed), (3, 18), strict=True):
+    for (result, panel), run in zip(
+        paraview(steps, files.study, files.speed), (3, 18), strict=True
+    ):
         mu, error = study.parameters["mu"][run], model.errors(study)[run]
         truth = np.linalg.norm(study.snapshots("U")[run], axis=1)
         assert_allclose(result["point"]["U_magnitude_error"], model.predict(mu) - truth, atol=1e-12)

@@ -36,8 +36,16 @@ def test_the_panel_says_how_far_to_trust_the_model(paraview, files):
     for panel, mu in zip(paraview(steps, files.flow), (11, 36), strict=True):
         assert panel["Model"] == "QuadNet-mu, rank 3"
         assert panel["TrainedRange"] == "10 to 60"
-        assert panel["ValidationError"] == f"median {score.median:.2e}, mean {score.mean:.2e}"
+        assert panel["ValidationMedian"] == f"{score.median:.2e}"
+        assert panel["ValidationMean"] == f"{score.mean:.2e}"
         assert panel["ErrorBound"] == f"{model.error_bound(mu):.2e}"
+
+
+def test_the_panel_says_when_a_simpler_model_is_better(paraview, files):
+    def steps(pv, path):
+        return pv.panel(pv.OpenDataFile(path))["Advice"]
+
+    assert paraview(steps, files.speed).startswith("The simpler POD-RBF at rank")
 
 
 def test_leaving_the_trained_range_warns_once(paraview, files):

@@ -41,7 +41,12 @@ def test_reload_shows_a_model_that_was_written_again(paraview, files, tmp_path):
 def test_a_study_steps_through_its_runs(paraview, files):
     def steps(pv, path):
         reader = pv.OpenDataFile(path)
-        return reader.GetXMLName(), list(reader.TimestepValues), pv.output(reader, 7), pv.output(reader, 2)
+        return (
+            reader.GetXMLName(),
+            list(reader.TimestepValues),
+            pv.output(reader, 7),
+            pv.output(reader, 2),
+        )
 
     name, times, *frames = paraview(steps, files.study)
     study = models.flow_study()
