@@ -40,11 +40,13 @@ class Window:
         if scene.walls is not None:
             plotter.add_mesh(scene.walls, color="grey", opacity=0.1)
         self._bar = plotter.add_scalar_bar(
-            mapper=self._actor.mapper, width=0.6, position_x=0.2, vertical=False
+            mapper=self._actor.mapper, width=0.6, position_x=0.2, position_y=0.06, vertical=False
         )
-        self._bar.SetVerticalTitleSeparation(10)
-        _set_font(self._bar.GetTitleTextProperty())
-        self._caption = plotter.add_text("", position="upper_edge", font_size=12, font_file=_FONT)
+        # The bar's own title would run into its numbers.
+        self._title = plotter.add_text(
+            "", position="lower_edge", font_size=9, font_file=_FONT, name="title"
+        )
+        self._caption = plotter.add_text("", position="upper_edge", font_size=10, font_file=_FONT)
         self._aim(1 - _ROW_HEIGHT)
         self.update()
 
@@ -55,7 +57,7 @@ class Window:
         limits = (np.nanmin(shown), np.nanmax(shown)) if self._limits is None else self._limits
         self._actor.mapper.scalar_range = limits
         self._bar.SetLabelFormat(f"%.{_digits(*limits)}g")
-        self._bar.SetTitle(_literal(self._scene.title(self._correction)))
+        self._title.set_text("lower_edge", _literal(self._scene.title(self._correction)))
         caption = ", ".join(map(self._equation, self._scene.parameters))
         self._caption.set_text("upper_edge", caption)
 
@@ -100,7 +102,8 @@ class Window:
         slider.SetSliderLength(0.015)
         slider.SetEndCapLength(0)
         slider.GetTitleProperty().ShadowOff()
-        _set_font(slider.GetTitleProperty())
+        slider.GetTitleProperty().SetFontFamily(VTK_FONT_FILE)
+        slider.GetTitleProperty().SetFontFile(_FONT)
 
     def _slide(self, parameter: Parameter, position: float, widget: Any) -> None:
         self.values[parameter.name] = float(parameter.unscaled(np.asarray(position)))
@@ -139,11 +142,6 @@ class Window:
 def _screen_axes(camera: Any) -> Any:
     """The directions (2, 3) to the right and up on the screen."""
     return pyvista.array_from_vtkmatrix(camera.GetViewTransformMatrix())[:2, :3]
-
-
-def _set_font(text: Any) -> None:
-    text.SetFontFamily(VTK_FONT_FILE)
-    text.SetFontFile(_FONT)
 
 
 def _digits(low: float, high: float) -> int:
