@@ -10,6 +10,7 @@ import math
 import os
 import zlib
 from collections.abc import Iterable, Mapping
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -71,8 +72,7 @@ def lay_out(file: BinaryIO, arrays: Mapping[str, tuple[tuple[int, ...], str]]) -
     settings.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
     settings.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
     settings.set_obj_track_times(False)
-    # Since 1.10, each record has a checksum.
-    with h5py.File(records, "w", libver=("v110", "v110")) as root:
+    with _create(records) as root:
         root.attrs["format"] = np.bytes_(FORMAT)
         root.attrs["format_version"] = VERSION
         extents = {}
@@ -84,8 +84,20 @@ def lay_out(file: BinaryIO, arrays: Mapping[str, tuple[tuple[int, ...], str]]) -
     return extents
 
 
-def locate(file: BinaryIO, path: Path) -> dict[str, Extent]:
-    """The arrays of a study file, each known to lie within it."""
+def _create(records: SparseFile) -> h5py.File:
+    """In the format of HDF5 1.10, whose records have checksums, and with no time of day."""
+    creation, access = map(h5py.h5p.create, (h5py.h5p.FILE_CREATE, h5py.h5p.FILE_ACCESS))
+    creation.set_obj_track_times(False)
+    access.set_libver_bounds(h5py.h5f.LIBVER_V110, h5py.h5f.LIBVER_V110)
+    access.set_fileobj_driver(h5py.h5fd.fileobj_driver, records)
+    return h5py.File(h5py.h5f.create(b"study", h5py.h5f.ACC_TRUNC, creation, access))
+
+
+def locate(file: BinaryIO, path: Path, names: Iterable[str]) -> dict[str, Extent]:
+    """The named arrays up to the first that is absent, each known to lie within the file.
+
+    They are asked for by name, as HDF5 1.12 crashes on listing a damaged group.
+    """
     head = file.read(_HEAD)
     if not head.startswith(_SIGNATURE):
         if _SIGNATURE.startswith(head):
@@ -97,7 +109,8 @@ def locate(file: BinaryIO, path: Path) -> dict[str, Extent]:
     try:
         with h5py.File(file, "r") as root:
             _check_format(root, path)
-            return {name: _extent(root, name, size, path) for name in root}
+            present = takewhile(lambda name: root.id.links.exists(name.encode()), names)
+            return {name: _extent(root, name, size, path) for name in present}
     except QuadROMError:
         raise
     except Exception as error:  # h5py raises many kinds, by where the damage is

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
+import itertools
 import json
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -27,7 +28,7 @@ def open_study(path: PathLike, fields: Sequence[str] | None = None) -> Study:
     path = Path(path)
     try:
         with path.open("rb") as file:
-            study = _read(file, path, hdf5.locate(file, path))
+            study = _read(file, path, hdf5.locate(file, path, _array_names()))
     except QuadROMError:
         raise
     except OSError as error:
@@ -42,7 +43,7 @@ def open_study(path: PathLike, fields: Sequence[str] | None = None) -> Study:
 
 def reopen(path: Path, seal: int, fields: tuple[str, ...], changes: dict[str, Any]) -> Study:
     """What a study in a file unpickles to, in a worker."""
-    return replace(_open_once(path, seal, fields), **changes)
+    return dataclasses.replace(_open_once(path, seal, fields), **changes)
 
 
 @functools.lru_cache(maxsize=1)
@@ -56,6 +57,13 @@ def _open_once(path: Path, seal: int, fields: tuple[str, ...]) -> Study:
     if study._store.seal != seal:
         raise replaced(path)
     return study
+
+
+def _array_names() -> Iterator[str]:
+    yield from ("checksum", "header", "parameters", "runs")
+    yield from (f"mesh_{part.name}" for part in dataclasses.fields(Mesh))
+    for index in itertools.count():
+        yield from (f"field_{index}", f"field_{index}_checksums")
 
 
 def _read(file: BinaryIO, path: Path, extents: Mapping[str, Extent]) -> Study:

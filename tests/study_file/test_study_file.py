@@ -175,9 +175,8 @@ def test_a_right_checksum_does_not_excuse_wrong_contents(path, name, array):
             file[name] = array
     if isinstance(array, np.ndarray):
         with path.open("r+b") as file:
-            at = hdf5.locate(file, path)
-            seal = hdf5.checksum(file, [at["field_0"], at["field_1"], at["checksum"]])
-            at["checksum"].write(file, [seal])
+            at = hdf5.locate(file, path, ["field_0", "field_1", "checksum"])
+            at["checksum"].write(file, [hdf5.checksum(file, at.values())])
     assert "damaged" in refusal(path) and "checksum" not in refusal(path).removeprefix(str(path))
 
 
