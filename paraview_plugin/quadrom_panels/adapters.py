@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -47,7 +48,6 @@ class Evaluate(Sliders):
     GetTrainedRange = _reads("")(Sliders.range_text)
     GetValidationMedian = _reads("")(functools.partial(Sliders.validation_text, statistic="median"))
     GetValidationMean = _reads("")(functools.partial(Sliders.validation_text, statistic="mean"))
-    GetAdvice = _reads("")(Sliders.verdict_text)
     GetErrorBound = _reads("")(Sliders.bound_text)
 
     def __getattr__(self, name: str) -> Any:
@@ -103,6 +103,11 @@ class Evaluate(Sliders):
     @_reads("")
     def GetMoreNames(self, model: Any) -> str:
         return "; ".join(self.caption(model, p) for p in model.parameters[SLIDERS:])
+
+    @_reads("")
+    def GetAdvice(self, model: Any) -> str:
+        # The text box does not wrap its lines.
+        return "\n".join(textwrap.fill(text, 40) for text in self.verdicts(model))
 
     @_reads(0)
     def GetHasTime(self, model: Any) -> int:
@@ -176,9 +181,16 @@ class Train(OwnMesh, TrainSource):
     def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
         earlier = self.known_times()
         status = super().RequestData(request, in_info, out_info)
-        # ParaView asks for the time steps before an update, when there was no model yet.
+        # ParaView asked for the time steps before there was a model. VTK ignores a change that is
+        # made during an update, so have it ask again afterwards.
         if self.known_times() != earlier and (proxy := self._proxy()) is not None:
-            proxy.InvokeEvent("UpdateInformationEvent")
+
+            def ask_again(proxy: Any, _: str) -> None:
+                proxy.RemoveObserver(observer)
+                self.Modified()
+                proxy.UpdatePipelineInformation()
+
+            observer = proxy.AddObserver("UpdateDataEvent", ask_again)
         return status
 
     @_reads("")

@@ -67,11 +67,10 @@ class Sliders(EvaluateFilter):
             {name: f"{getattr(s, statistic):.2e}" if s else "unknown" for name, s in scores.items()}
         )
 
-    def verdict_text(self, model: Model) -> str:
-        """Where a simpler model did better on those runs, which one. Otherwise nothing."""
-        verdicts = {p.name: p.validation and p.validation.verdict() for p in model.parts}
-        named = len(verdicts) > 1
-        return "\n".join(f"{name}: " * named + text for name, text in verdicts.items() if text)
+    def verdicts(self, model: Model) -> list[str]:
+        """A sentence for each field on which a simpler model did better on those runs."""
+        texts = {p.name: p.validation and p.validation.verdict() for p in model.parts}
+        return [f"{name}: " * (len(texts) > 1) + text for name, text in texts.items() if text]
 
     def bound_text(self, model: Model) -> str:
         """The estimated bound on the relative error at the sliders' values."""

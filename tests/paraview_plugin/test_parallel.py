@@ -10,7 +10,8 @@ from tests.paraview_plugin.session import assert_predicts, program, session
 
 @pytest.fixture(scope="module")
 def two_processes():
-    words = ["mpirun", "--oversubscribe", "--mca", "mpi_yield_when_idle", "1", "-n", "2"]
+    # Over shared memory alone, and without spinning while other tests need the processor.
+    words = "mpirun --oversubscribe --mca btl ^tcp --mca mpi_yield_when_idle 1 -n 2".split()  # noqa: SIM905
     with session(launcher=[*words, program("pvbatch")]) as running:
         yield running
 

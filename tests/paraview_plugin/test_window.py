@@ -27,8 +27,7 @@ def see(screen, mu):
 def test_a_slider_moves_the_picture(files, tmp_path):
     with window(files.flow) as screen:
         see(screen, 35)
-        handle = screen.wait("a slider", screen.slider)
-        screen.drag(handle, (handle[0] + 100, handle[1]))
+        screen.slide(100)
         see(screen, 60)
 
         # File > Open knows the suffix too. The new model has a value of its own.

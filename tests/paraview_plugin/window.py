@@ -59,7 +59,18 @@ class Window:
             self.do("sleep", 0.3, "mousemove", *point)
         self.do("sleep", 0.5, "mouseup", 1)
 
-    def slider(self):
+    def slide(self, pixels):
+        """Drag the first slider. A window that is still being laid out may miss a first try."""
+        start = self.wait("a slider", self._handle)
+
+        def moved():
+            if handle := self._handle():
+                self.drag(handle, (start[0] + pixels, handle[1]))
+            return abs((self._handle() or start)[0] - start[0]) > 10
+
+        self.wait("the slider move", moved)
+
+    def _handle(self):
         """The first slider's handle, found by the blue groove to its left; or None."""
         top, left, right = SIZE[1] // 2, 100, 250
         red, _, blue = self.picture()[top:, left:right].astype(int).transpose(2, 0, 1)
@@ -88,6 +99,7 @@ def window(*words):
         opened.dismiss("Welcome to ParaView", "Escape")
         main = opened.find("^ParaView [0-9]")
         opened.do("windowmove", main, 0, 0, "windowsize", main, *SIZE)
+        opened.wait("the window fill the screen", lambda: opened.picture()[-2, -40].all())
         yield opened
 
 
