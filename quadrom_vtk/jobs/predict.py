@@ -12,7 +12,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning, warn
-from quadrom_vtk.filters.predictor import VALID, Predictor
+from quadrom_vtk.filters.predictor import NONE_INSIDE, VALID, Predictor
 from quadrom_vtk.grid import to_vtk
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.table import read_parameters
@@ -93,7 +93,7 @@ class Prediction:
 
     def into_case(self, case: Path, time: str | None, region: str | None) -> list[Path]:
         """Write the fields into a time folder, and return the files."""
-        from quadrom_vtk.writers.openfoam import write_field
+        from quadrom_vtk.writers.openfoam import write_fields
 
         if len(self) > 1:
             raise QuadROMError(f"{case}: a time folder takes one set of parameters. Use --set.")
@@ -103,11 +103,8 @@ class Prediction:
             on_points = self._model.on(points, order=self._order, outside=self._outside)
             return on_points.predict(values, name)
 
-        return [
-            path
-            for name in self._fields
-            for path in write_field(case, name, partial(evaluate, name), time=time, region=region)
-        ]
+        fields = {name: partial(evaluate, name) for name in self._fields}
+        return write_fields(case, fields, time=time, region=region)
 
     def error_lines(self) -> list[str]:
         """The estimated error of each field, in words."""
@@ -121,9 +118,7 @@ class Prediction:
     def _check_inside(self, arrays: Any) -> None:
         valid = np.asarray(arrays.GetArray(VALID))
         if self._outside == "nan" and not valid.any():
-            raise QuadROMError(
-                "No point of the mesh lies in the model's domain. Check its units and origin."
-            )
+            raise QuadROMError(NONE_INSIDE)
         if outside := int((valid == 0).sum()):
             given = "NaN" if self._outside == "nan" else "the nearest value"
             warn(f"{outside:,} of {len(valid):,} points lie outside the model's domain: {given}.")

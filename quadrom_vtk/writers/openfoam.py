@@ -29,11 +29,6 @@ from quadrom_vtk.writers.openfoam_text import blank_field, collated, with_values
 Evaluate = Callable[[FloatArray], FloatArray]
 
 
-def write_field(case: PathLike, name: str, evaluate: Evaluate, **where: str | None) -> list[Path]:
-    """`write_fields` for one field."""
-    return write_fields(case, {name: evaluate}, **where)
-
-
 def write_fields(
     case: PathLike,
     fields: Mapping[str, Evaluate],

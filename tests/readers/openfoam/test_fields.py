@@ -173,3 +173,9 @@ PATTERNS = st.recursive(
 def test_patterns_match_as_regular_expressions_do(pattern):
     for name in ("", "a", "b", "ab", "ba", "aab", "abc", "bbab", "cabab"):
         assert matches(pattern, name) == bool(re.fullmatch(pattern, name))
+
+
+def test_a_costly_pattern_is_given_up_and_a_long_list_of_names_is_not():
+    with pytest.raises(re.error, match="too many steps"):
+        matches("(.*){999}" * 400, "a" * 255)
+    assert matches(f"({'|'.join(f'.*wall{n}.*' for n in range(300))})", "a" * 100 + "wall299")
