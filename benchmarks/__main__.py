@@ -7,7 +7,7 @@ import os
 import platform
 from importlib import import_module
 
-from benchmarks.harness import RESULTS, Row
+from benchmarks.harness import DATA, RESULTS, Row
 
 GROUPS = ("training", "peer", "evaluation", "startup", "conversion", "large")
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VTK_SMP_MAX_THREADS")
@@ -35,6 +35,9 @@ def main() -> int:
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(GROUPS):
         parser.error(f"no group {unknown.pop()!r}. Choose from: {', '.join(GROUPS)}")
+    groups = arguments.groups or GROUPS
+    if not DATA.is_dir() and {"training", "peer", "conversion"} & set(groups):
+        parser.error(f"{DATA} is absent. Set QUADROM_DATA to the data of docs/accuracy.md")
     # The libraries read these as they load.
     os.environ.update(dict.fromkeys(_THREADS, str(arguments.threads)))
     RESULTS.mkdir(exist_ok=True)
@@ -44,7 +47,7 @@ def main() -> int:
         f"| work | baseline | ours | baseline's | ratio | target | note |\n{'| --- ' * 7}|"
     )
     missed = False
-    for group in arguments.groups or GROUPS:
+    for group in groups:
         for row in import_module(f"benchmarks.{group}").measure(arguments.quick):
             print(_line(row), flush=True)
             missed |= not row.met

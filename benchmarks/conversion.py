@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import os
 import tarfile
 import tempfile
 from pathlib import Path
@@ -12,20 +11,14 @@ import numpy as np
 import pyvista
 
 import quadrom_vtk as qv
-from benchmarks.harness import Row, best_time
+from benchmarks.harness import DATA, Row, best_time
 
-_SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 _FIELDS = ["U", "p"]
 
 
 def measure(quick: bool) -> list[Row]:
-    """No rows if the reference data is absent."""
-    archive = Path(os.environ.get("QUADROM_DATA", _SHARED)) / "openfoam" / "cavity.tar.xz"
-    if not archive.is_file():
-        print(f"Conversion is not measured: {archive} is absent. Set QUADROM_DATA.")
-        return []
     with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(archive) as packed:
+        with tarfile.open(DATA / "openfoam" / "cavity.tar.xz") as packed:
             packed.extractall(folder, filter="data")
         return _compare(Path(folder) / "runs.csv", repeats=1 if quick else 3)
 

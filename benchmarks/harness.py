@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+DATA = Path(os.environ.get("QUADROM_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 RESULTS = Path("benchmark-results")
 
 

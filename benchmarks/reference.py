@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import functools
-import os
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import quadrom_vtk as qv
+from benchmarks.harness import DATA
 from examples.paper import cases
 from quadrom_vtk.arrays import FloatArray
-
-DATA = Path(os.environ.get("QUADROM_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 
 
 @functools.cache
