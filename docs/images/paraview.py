@@ -19,10 +19,6 @@ with window(sys.argv[1]) as screen:
     # Give the Properties panel room: up at the Pipeline Browser's cost, and right.
     screen.drag((147, 378), (147, 215))
     screen.drag((295, 456), (385, 456))
-    # Refine twice.
-    screen.do("mousemove", 320, 443, "click", "--repeat", 2, 1, "key", "2", "Tab")
-    screen.do("mousemove", 54, 299, "click", 1)  # Apply
-    time.sleep(10)
     screen.do("mousemove", 125, 78, "click", 1)  # Rescale to Data Range
     screen.do("mousemove", 830, 300, "click", "--repeat", 2, "--delay", 1000, 4)  # Zoom in.
     screen.drag((830, 300), (830, 220))  # Clear of the legend.
