@@ -86,7 +86,8 @@ def test_a_vector_on_a_multiblock_that_leaves_the_domain():
         expected = np.linalg.norm(model.on(surface).predict([4, 10], "V"), axis=1)
     np.testing.assert_allclose(values, expected)
     assert np.isnan(values).any() and surface.n_points == 27
-    assert plotter.actors["title"].get_text("lower_edge") == "V (magnitude)"
+    title = plotter.actors["title"]
+    assert title.GetText(title.LowerEdge) == "V (magnitude)"
 
 
 @pytest.mark.parametrize("kind", ["lines", "triangles", "quadratic_triangle", "layer", "polyhedra"])
