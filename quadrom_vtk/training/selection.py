@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.rom.kernels import KERNELS
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.rom.estimate import TINY, neighbours
+from quadrom_vtk.rom.kernels import KERNELS, distances
 from quadrom_vtk.training.compression import norms_of
 from quadrom_vtk.training.interpolation import Rbf
 from quadrom_vtk.training.runs import Runs
@@ -25,6 +26,7 @@ class Candidate:
     """A regressor with its left-out relative errors (rows, K), squared, mode by mode.
 
     `missed` is what remains of a snapshot when a mode is not kept, and `misfit` when it is.
+    `closeness` is the gap that a prediction meets, as a share of the gap of a run left out.
     """
 
     regressor: str
@@ -32,17 +34,25 @@ class Candidate:
     log: tuple[str, ...]
     misfit: FloatArray
     missed: FloatArray
+    closeness: float
 
     @cached_property
     def by_rank(self) -> FloatArray:
         """POD-RBF's mean left-out error at rank 1, 2, ..., K."""
+        return self._errors(1).mean(axis=0)
+
+    def _errors(self, closeness: float) -> FloatArray:
         tail = np.cumsum(self.missed[:, ::-1], axis=1)[:, -2::-1]
-        squares = np.cumsum(self.misfit, axis=1) + np.pad(tail, ((0, 0), (0, 1)))
-        return np.sqrt(squares).mean(axis=0)
+        misfit = np.cumsum(self.misfit, axis=1) * closeness**2
+        return np.sqrt(misfit + np.pad(tail, ((0, 0), (0, 1))))
 
     def best_rank(self, most: int | None = None) -> int:
-        """The least rank that is within a thousandth of the least error."""
-        errors = self.by_rank[:most]
+        """The least rank that is within a thousandth of the least error.
+
+        By the geometric mean: a run at the range's end is extrapolated when it is left out, and
+        its large error alone would argue for too few modes.
+        """
+        errors = np.exp(np.log(self._errors(self.closeness)[:, :most] + 1e-16).mean(axis=0))
         return 1 + int(np.argmax(errors <= 1.001 * errors.min() + 1e-15))
 
     def interpolation_error(self, rank: int | None) -> float:
@@ -59,11 +69,10 @@ def candidates(runs: Runs, coefficients: FloatArray, settings: Settings) -> list
 
     def scored(log: tuple[str, ...], wide: bool) -> Iterator[Candidate]:
         inputs = few.inputs(runs.space(log))
+        missed, closeness = (targets / norms) ** 2, _closeness(inputs, groups)
         for regressor, rbf in _regressors(inputs, targets, settings, wide):
             misfit = ((rbf.left_out(inputs, targets, groups) - targets) / norms) ** 2
-            yield Candidate(
-                regressor, rbf, log, np.nan_to_num(misfit, nan=1e30), (targets / norms) ** 2
-            )
+            yield Candidate(regressor, rbf, log, np.nan_to_num(misfit, nan=1e30), missed, closeness)
 
     def error(log: tuple[str, ...]) -> float:
         return min(candidate.interpolation_error(None) for candidate in scored(log, False))
@@ -77,6 +86,16 @@ def candidates(runs: Runs, coefficients: FloatArray, settings: Settings) -> list
         # The splines' choice of scale need not suit the other kernels.
         return [found for scales in dict.fromkeys([(), log]) for found in scored(scales, True)]
     return list(scored(log, settings.method == "auto"))
+
+
+def _closeness(inputs: FloatArray, groups: IntArray) -> float:
+    """Near one for random runs. Evenly spaced ones miss each other more than a prediction does."""
+    dimension = inputs.shape[1]
+    among = distances(inputs, inputs)
+    among[groups[:, None] == groups] = np.inf
+    anywhere = distances(np.random.default_rng(0).uniform(-0.5, 0.5, (256, dimension)), inputs)
+    new, own = (np.log(neighbours(d, dimension)[2] + TINY).mean() for d in (anywhere, among))
+    return float(np.exp(min(new - own, 0)))
 
 
 def _regressors(

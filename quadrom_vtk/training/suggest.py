@@ -80,8 +80,8 @@ def _need(estimate: ErrorEstimate, known: FloatArray, inputs: FloatArray) -> Flo
     roughness = (estimate.added + TINY) / (estimate.gaps + TINY)
     local = np.exp((shares * np.log(roughness[nearest])).sum(axis=1))
     apart = distances(inputs, known)
-    # Roughness from a few runs is uncertain, and its root keeps wide gaps from being neglected.
-    return np.sqrt(local) * neighbours(apart, dimension)[2] * (apart.min(axis=1) > 1e-9)
+    # Roughness from a few runs is uncertain, and the power keeps wide gaps from being neglected.
+    return local**0.75 * neighbours(apart, dimension)[2] * (apart.min(axis=1) > 1e-9)
 
 
 def _box(

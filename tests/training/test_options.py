@@ -141,3 +141,12 @@ def test_time_is_a_parameter():
 def test_bad_settings_are_explained(settings, message):
     with pytest.raises(qv.QuadROMError, match=message):
         qv.train(TRAIN, **{"field": "u", **settings})
+
+
+def test_the_chosen_rank_keeps_the_modes_of_evenly_spaced_runs_and_drops_noise():
+    a = np.linspace(0, 1, 7)
+    even = changed(TRAIN[:7], parameters={"a": a}, u=[bump(TRAIN.geometry.points, x) for x in a])
+    assert qv.train(even, method="pod", max_rank=7).field().rank >= 6
+    u = TRAIN.snapshots("u")
+    noisy = changed(TRAIN, u=u + 1e-2 * np.random.default_rng(0).normal(size=u.shape))
+    assert qv.train(noisy, method="pod", max_rank=30).field().rank <= 6
