@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
-import gc
 import itertools
 from collections.abc import Callable
 from typing import Any
@@ -96,9 +94,6 @@ def _first_evaluation(model: qv.Model, target: Any, repeats: int) -> list[Row]:
         (best_time(lambda: _updated(model, target), 1), best_time(sample, 1))
         for _ in range(repeats)
     ]
-    # Memory that was freed but kept by the allocator would be used again, unseen.
-    gc.collect()
-    ctypes.CDLL(None).malloc_trim(0)
     memory = peak_memory(lambda: _updated(model, target))
     vertices = len(model.geometry.points)
     work = f"first evaluation on {target.n_points:,} new points, from {vertices:,} vertices"

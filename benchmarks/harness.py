@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import gc
 import os
 import re
 import time
@@ -57,6 +59,9 @@ def resident(key: str = "VmRSS", process: int | str = "self") -> float:
 
 def peak_memory(work: Callable[[], object]) -> float:
     """How far resident memory rises during a call, in GB. Linux only."""
+    # Memory that was freed but kept by the allocator would be used again, unseen.
+    gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
     before = resident()
     work()
