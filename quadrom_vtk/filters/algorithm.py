@@ -29,6 +29,10 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.pieces = 1
         self._stamps: list[object] = []
         self._called_directly = False
+        # VTK keeps a deleted filter's attributes until a new object takes its address, and
+        # VTK 9.2 crashes if arrays that are still in use are released at that moment.
+        attributes = vars(self)
+        self.AddObserver("DeleteEvent", lambda *_: attributes.clear())
         self.configure(**settings)
 
     def configure(self, **settings: Any) -> None:

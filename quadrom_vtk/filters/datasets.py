@@ -86,8 +86,7 @@ def add_array(attributes: Any, array: Any) -> None:
         while attributes.HasArray(name):
             name += "_input"
         kept = earlier.NewInstance()
-        kept.ShallowCopy(earlier)
+        kept.DeepCopy(earlier)  # A shallow copy would not keep a numpy buffer alive.
         kept.SetName(name)
-        kept._memory_owner = earlier  # which may be all that keeps a numpy buffer alive
         attributes.AddArray(kept)
     attributes.AddArray(array)

@@ -1,9 +1,13 @@
 """The filters in a plain VTK pipeline, where a failure is an exception."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 import pyvista
 from numpy.testing import assert_allclose, assert_array_equal
+from vtkmodules.vtkFiltersCore import vtkPassThrough
 
 from quadrom_vtk import QuadROMError, QuadROMWarning
 from quadrom_vtk.filters.evaluate import EvaluateFilter
@@ -77,3 +81,17 @@ def test_a_failure_is_raised_and_leaves_no_stale_field(model, settings, message)
 def test_warnings_reach_the_caller(model):
     with pytest.warns(QuadROMWarning, match="outside the trained range"):
         run(EvaluateFilter(model, parameters=99), models.plate(3))
+
+
+def test_a_filter_lives_as_long_as_its_pipeline_and_no_longer(tmp_path):
+    models.flow_model("quad-ls").save(tmp_path / "m.qrom")
+    algorithm, downstream = EvaluateFilter(tmp_path / "m.qrom", parameters=20), vtkPassThrough()
+    algorithm.SetInputDataObject(models.plate(3))
+    downstream.SetInputConnection(algorithm.GetOutputPort())
+    loaded = weakref.ref(algorithm.model())
+    del algorithm
+    gc.collect()
+    assert run(downstream)["U"].shape == (28, 3)
+    del downstream
+    gc.collect()
+    assert loaded() is None

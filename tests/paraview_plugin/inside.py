@@ -1,5 +1,7 @@
 """Run by pvpython: loads the plugin, then runs the functions that the tests send."""
 
+# ruff: noqa: E402
+
 import json
 import os
 import sys

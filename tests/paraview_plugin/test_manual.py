@@ -45,7 +45,7 @@ def test_the_manuals_examples_run(paraview, files, quadrom, tmp_path, monkeypatc
     (line,) = re.findall(r"^quadrom (paraview [^#\n]*--export[^#\n]*)", page, re.M)
     assert quadrom(*line.split()).code == 0
     (code,) = re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)
-    # The session has the plugin already, and ParaView would define its filters twice.
+    # Other tests share this ParaView, so it keeps the plugin that it has. See test_export.
     loaded = re.search(r'^LoadPlugin\("(.*?)".*\n', code, re.M)
     assert (tmp_path / loaded[1]).is_file()
     assert_predicts(paraview(steps, tmp_path, code.replace(loaded[0], "")), models.flow_model(), 40)

@@ -90,3 +90,19 @@ def test_a_damaged_file_is_one_line(paraview, tmp_path, reader, name):
     assert paraview(steps, reader, tmp_path / name, quiet=False)["points"] == []
     (line,) = paraview.messages
     assert f"QuadROM: error: {tmp_path / name}" in line
+
+
+def test_deleting_and_opening_again_while_the_data_is_in_use_does_not_crash(paraview, files):
+    def steps(pv, path):
+        import gc
+
+        kept = []
+        for _ in range(40):
+            rom = pv.QuadROMModelReader(FileName=path)
+            kept.append(pv.servermanager.Fetch(rom))
+            pv.Delete(rom)
+            del rom
+            gc.collect(0)
+        return [data.GetPointData().GetArray("U_magnitude").GetRange()[1] for data in kept]
+
+    assert_allclose(paraview(steps, files.speed), qv.load(files.speed).predict(35).max())

@@ -3,6 +3,7 @@
 import pytest
 from numpy.testing import assert_allclose
 
+import quadrom_vtk as qv
 from tests.filters import models
 from tests.paraview_plugin.session import assert_predicts
 
@@ -55,3 +56,22 @@ def test_the_pipeline_and_its_values_come_back(paraview, files, tmp_path, kind):
     on = models.transient_model().on(after["reader"]["points"])
     odd = models.ODD_FIELD
     assert_allclose(after["reader"]["point"][odd], on.predict([1.75, 1.25], odd))
+
+
+def test_a_state_file_restores_a_training_and_a_study(paraview, files, tmp_path):
+    def build(pv, study, folder):
+        pv.QuadROMStudyReader(FileName=study, registrationName="runs")
+        options = {"Runs": study, "Field": "U", "Method": "quad-ls", "Rank": 2, "Parameter1": 19}
+        pv.QuadROMTrain(ModelFile=f"{folder}/m.qrom", registrationName="rom", **options)
+        pv.SaveState(f"{folder}/state.pvsm")
+
+    def restore(pv, folder):
+        pv.LoadState(f"{folder}/state.pvsm")
+        return [pv.output(pv.FindSource(name), 4) for name in ("rom", "runs")]
+
+    paraview(build, files.study, tmp_path)
+    rom, runs = paraview(restore, tmp_path)
+    model = qv.load(tmp_path / "m.qrom")
+    assert (model.field().method, model.field().rank) == ("quad-ls", 2)
+    assert_predicts(rom, model, 19)
+    assert runs["field"]["mu"] == [20]
