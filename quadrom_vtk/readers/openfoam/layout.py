@@ -21,6 +21,7 @@ from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
 TIME = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _RANK = re.compile("processor(0|[1-9][0-9]*)")
 _COLLATED = re.compile("processors([0-9]+)(?:_([0-9]+)-([0-9]+))?")
+_UNCOUNTED = "processors"  # collated output of OpenFOAM 5
 
 
 def case_folder(path: PathLike) -> Path:
@@ -145,6 +146,8 @@ def stores(case: Path) -> list[Store]:
         for split in (False, True):
             if roots := tuple(case / m[0] for m in same if bool(m[2]) == split):
                 choices.setdefault(count, []).append(roots)
+    if _UNCOUNTED in names and (held := collated_ranks(case / _UNCOUNTED)):
+        choices.setdefault(held, []).append((case / _UNCOUNTED,))
     if ranks := sorted(int(match[1]) for name in names if (match := _RANK.fullmatch(name))):
         # A gap in the numbers then shows as the first missing rank's missing files.
         roots = tuple(case / f"processor{rank}" for rank in range(len(ranks)))
@@ -154,6 +157,12 @@ def stores(case: Path) -> list[Store]:
 
 def collated_ranks(root: Path) -> int | None:
     """How many ranks a folder such as processors8 or processors8_4-7 holds; None for any other."""
+    if root.name == _UNCOUNTED:
+        meshes = [
+            root / "constant" / name for name in ("", *names_in(root / "constant", folders=True))
+        ]
+        path = next(filter(None, (find_file(at / "polyMesh" / "boundary") for at in meshes)), None)
+        return len(_blocks(Scanner(read_bytes(path), str(path)))) if path else None
     if not (match := _COLLATED.fullmatch(root.name)):
         return None
     return int(match[3]) - int(match[2]) + 1 if match[2] else int(match[1])

@@ -145,6 +145,14 @@ def test_a_collated_file_cut_between_ranks_is_an_error(own):
         qv.read_case(path.parents[2])
 
 
+def test_a_collated_folder_without_a_count_is_read_and_not_passed_over(own):
+    case = own("channel_collated")
+    counted = qv.read_case(case)
+    (case / "processors4").rename(case / "processors")
+    assert open_case(case).times()[-1] == 0.4
+    assert_alike(qv.read_case(case), counted)
+
+
 def test_regions_whole_and_on_ranks(own):
     whole, ranks = own("regions"), own("regions_ranks")
     assert regions(whole) == regions(ranks) == ["region0", "left", "right"]
