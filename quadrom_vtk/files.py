@@ -14,6 +14,13 @@ from quadrom_vtk.errors import QuadROMError
 PathLike = str | os.PathLike[str]
 
 
+def as_path(value: PathLike, role: str) -> Path:
+    """The path that an argument gives. `role` ends the sentence "Give the path of"."""
+    if not isinstance(value, str | os.PathLike):
+        raise QuadROMError(f"Give the path of {role}, not {type(value).__name__}.")
+    return Path(value)
+
+
 def check_output(output: PathLike, inputs: Iterable[PathLike | None] = ()) -> Path:
     """Refuse, before any work is done, an output that cannot be written or is also an input."""
     path = Path(output)

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import argparse
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from quadrom_vtk import __version__
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning
@@ -31,9 +33,25 @@ COMMANDS = {
 }
 
 
+class _Parser(argparse.ArgumentParser):
+    """Adds the remedy to the two errors whose cause argparse's own words hide."""
+
+    def error(self, message: str) -> NoReturn:
+        cause, _, words = message.partition(": ")
+        first = words.split(" ")[0].rstrip(",")
+        if cause == "unrecognized arguments" and first and os.path.lexists(first):
+            message += (
+                "\nOne path is taken. For several runs, give a run table, or a pattern in quotes "
+                "such as 'runs/Re_{Re}' or 'runs/*'."
+            )
+        elif cause.endswith("are required") and first in ("source", "model"):
+            message += f"\nPut the {first} first: a flag such as --field takes all that follows it."
+        super().error(message)
+
+
 def build_parser(command: str | None) -> argparse.ArgumentParser:
     """The parser, with the arguments of `command` alone."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="quadrom", description="Reduced-order models of solver runs, on any mesh."
     )
     parser.add_argument("--version", action="version", version=f"quadrom {__version__}")

@@ -64,9 +64,10 @@ def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str]
 
 def inputs_of(arguments: argparse.Namespace, source: str) -> list[Path]:
     """Every file that `study_from` reads, for `files.check_output`."""
-    from quadrom_vtk.readers.runs import input_files
+    from quadrom_vtk.readers.runs import input_files, select
 
-    return input_files(source, selection_of(arguments, None))
+    every_time = select(None, "all", arguments.region, arguments.entry, arguments.resample)
+    return input_files(source, every_time)
 
 
 def selection_of(arguments: argparse.Namespace, fields: Sequence[str] | None) -> Selection:

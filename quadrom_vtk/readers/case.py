@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.files import PathLike
+from quadrom_vtk.files import PathLike, as_path
 from quadrom_vtk.grid import to_pyvista
 from quadrom_vtk.readers import foreign, openfoam, xdmf
 from quadrom_vtk.readers.guards import reading
@@ -20,7 +20,7 @@ _XDMF = (".xdmf", ".xmf")
 
 def open_case(path: PathLike, region: str | None = None) -> Source:
     """An OpenFOAM case, a file of results, or a folder with such files."""
-    path = Path(path)
+    path = as_path(path, "a case's folder or file")
     with reading(path):
         if not path.exists():
             raise QuadROMError(f"{path}: no such file or folder. Check the path.")
@@ -65,9 +65,15 @@ def _folder_records(folder: Path) -> list[Record]:
         records += [record for file in chosen for record in _records(file)]
         if not all(record.only_mesh for record in records):
             break
-    if not records:
+    if records:
+        return records
+    if openfoam.is_case(folder.parent):
         raise QuadROMError(
-            f"{folder}: is not an OpenFOAM case, and has no XDMF or VTK file with a mesh directly "
-            "in it. Give the file of results, or the folder that holds it."
+            f"{folder}: is only a part of an OpenFOAM case. Give the case, {folder.parent}, and "
+            "choose a time with --time (time=)."
         )
-    return records
+    raise QuadROMError(
+        f"{folder}: is not an OpenFOAM case, and has no XDMF or VTK file with a mesh directly in "
+        "it. Give the file of results, or the folder that holds it. For several runs, give a run "
+        f"table, or a pattern such as '{folder.as_posix()}/Re_{{Re}}'."
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import glob
 import math
+import os
 import re
 from pathlib import Path
 
@@ -21,8 +22,10 @@ def is_pattern(path: Path) -> bool:
 
 def runs_matching(path: Path) -> list[Run]:
     """The runs in the order of their parameters, then of their names."""
-    pieces = _TOKEN.split(path.as_posix())
-    names = [token[1:-1].strip() for token in pieces[1::2] if token != "*"]
+    # A pattern is quoted, so the shell has left its ~ alone.
+    pieces = _TOKEN.split(Path(os.path.expanduser(path)).as_posix())  # noqa: PTH111
+    # The pattern may be the format string that named the runs, as in Re_{Re:04d}.
+    names = [token[1:-1].partition(":")[0].strip() for token in pieces[1::2] if token != "*"]
     expression = re.compile("".join(map(_expression, pieces)))
     runs, strays = [], []
     for found in _candidates(pieces):
@@ -31,6 +34,7 @@ def runs_matching(path: Path) -> list[Run]:
         parameters = dict(zip(names, values, strict=False))
         agree = [parameters.get(name) for name in names] == values
         if match and agree and all(map(math.isfinite, values)):
+            _check_certain(path, pieces, match)
             runs.append(Run(found.as_posix(), found, parameters))
         else:
             strays.append(found.as_posix())
@@ -43,6 +47,22 @@ def runs_matching(path: Path) -> list[Run]:
     if strays:
         warn(f"{path}: left out, as their names do not give the numbers: {left_out}.")
     return sorted(runs, key=lambda run: (*run.parameters.values(), _natural(run.name)))
+
+
+def _check_certain(path: Path, pieces: list[str], match: re.Match[str]) -> None:
+    """Refuse a name whose number can be read in two ways."""
+    places = [at for at in range(1, len(pieces), 2) if pieces[at] != "*"]
+    for at, text in zip(places, match.groups(), strict=True):
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+            raise QuadROMError(
+                f"{path}: in {match[0]}, the comma of {text} may mark decimals or thousands. "
+                "Rename the run, or give the numbers in a run table."
+            )
+        if text.startswith("-") and pieces[:at][-2:] == ["*", ""]:
+            raise QuadROMError(
+                f"{path}: in {match[0]}, the - of {text} may be a minus or a hyphen. Put the "
+                f"text that comes before the number between the * and {pieces[at]}."
+            )
 
 
 def _candidates(pieces: list[str]) -> list[Path]:

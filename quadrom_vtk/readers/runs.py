@@ -9,20 +9,20 @@ import shutil
 import tempfile
 import warnings
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning
-from quadrom_vtk.files import PathLike, check_output
+from quadrom_vtk.files import PathLike, as_path, check_output
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.readers.batch.convert import Conversion
 from quadrom_vtk.readers.batch.selection import Selection, parse_entries
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.run_list import list_runs, source_kind
-from quadrom_vtk.readers.times import TimeSpec
+from quadrom_vtk.readers.times import TimeSpec, parse_time
 from quadrom_vtk.study import MemoryStore, Study
-from quadrom_vtk.study_file import is_study_file, open_study
+from quadrom_vtk.study_file import check_study_name, is_study_file, open_study
 
 _IN_MEMORY = 256 * 2**20  # bytes; a larger study stays in its temporary file
 
@@ -55,10 +55,11 @@ def read_study(
         jobs: how many processes read; by default, one for each processor, up to 8.
         scheduler: the address of a Dask scheduler whose workers read instead.
     """
+    as_path(source, "a run table, a folder pattern, a case or a study file")
     selection = select(fields, time, region, entries, resample)
     workers = Workers(jobs, scheduler)
     if output is not None:
-        convert(source, Path(output), selection, skip_bad, workers)
+        convert(source, as_path(output, "the study file to write"), selection, skip_bad, workers)
         return open_study(output)
     if source_kind(source) == "study":
         return _from_file(source, selection)
@@ -84,11 +85,13 @@ def select(
     resample: bool | PathLike,
 ) -> Selection:
     """`read_study`'s arguments of the same names, checked."""
-    names = None if fields is None else tuple(dict.fromkeys(_several(fields)))
+    names = None if fields is None else tuple(dict.fromkeys(_several(fields, "fields")))
     if names == ():
         raise QuadROMError("No field is named. Name at least one, or leave `fields` out for all.")
-    mesh = None if isinstance(resample, bool) else Path(resample)
-    return Selection(names, time, region, parse_entries(_several(entries)), bool(resample), mesh)
+    parse_time(time)  # or else every run would be blamed for it
+    mesh = None if isinstance(resample, bool) else as_path(resample, "a mesh file to resample to")
+    places = parse_entries(_several(entries, "entries"))
+    return Selection(names, time, region, places, bool(resample), mesh)
 
 
 def convert(
@@ -101,6 +104,7 @@ def convert(
         return 0
     if output.exists() and not is_study_file(output):
         check_output(output, input_files(source, selection))
+    check_study_name(output)
     runs = list_runs(source)
     with workers:
         return Conversion(runs, selection, output, workers).run(Path(source).as_posix(), skip_bad)
@@ -126,14 +130,17 @@ def input_files(source: PathLike, selection: Selection) -> list[Path]:
     return files
 
 
-def _several(names: str | Sequence[str]) -> Sequence[str]:
-    return [names] if isinstance(names, str) else names
+def _several(given: str | Sequence[str], argument: str) -> list[str]:
+    texts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(text, str) for text in texts):
+        raise QuadROMError(f"{argument} is {given!r}. Give a string, or a list of strings.")
+    return texts
 
 
 def _from_file(source: PathLike, selection: Selection) -> Study:
     study = open_study(source, selection.fields)
     unmet = {
-        "time": selection.time not in ("last", "all"),
+        "time": not isinstance(parse_time(selection.time), str),
         "region": selection.region not in (None, study.region),
         "entries": bool(selection.entries),
         "mesh": selection.mesh is not None,

@@ -21,10 +21,9 @@ def select_times(source: Source, spec: TimeSpec, where: str) -> list[float | Non
     A range includes its ends. A case without time gives [None] for "last" and "all".
     """
     times = source.times()
-    word = spec.strip().lower() if isinstance(spec, str) else None
-    if word in ("last", "all"):
-        return [*(times if word == "all" else times[-1:])] or [None]
-    ends = _numbers(spec)
+    ends = parse_time(spec)
+    if isinstance(ends, str):
+        return [*(times if ends == "all" else times[-1:])] or [None]
     if not times:
         raise QuadROMError(f"{where}: has no times, so time {spec} is not there. Leave it out.")
     found = [
@@ -74,13 +73,15 @@ def _slacks(times: Sequence[float]) -> list[float]:
     ]
 
 
-def _numbers(spec: TimeSpec) -> list[float]:
-    """One finite value, or the two ends of a range."""
+def parse_time(spec: TimeSpec) -> str | list[float]:
+    """The word "last" or "all", one finite value, or the two ends of a range."""
+    if isinstance(spec, str) and (word := spec.strip().lower()) in ("last", "all"):
+        return word
     try:
         if isinstance(spec, str) and ":" in spec:
             low, high = spec.split(":")
             ends = [float(low.strip() or "-inf"), float(high.strip() or "inf")]
-        elif isinstance(spec, tuple | list) and len(spec) == 2:
+        elif isinstance(spec, tuple) and len(spec) == 2:  # a list looks like two single times
             ends = [float(end) for end in spec]
         else:
             ends = [float(spec)]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -15,12 +17,24 @@ from quadrom_vtk.study import Study
 from quadrom_vtk.study_file import hdf5
 from quadrom_vtk.study_file.store import block_checksums, block_count
 
+_OTHER_KINDS = re.compile(r"\.(qrom|p?vt[iprsu]|vt[km]|pvd|xd?mf|foam|[ct]sv|xlsx|np[yz])")
+
+
+def check_study_name(path: PathLike) -> None:
+    """Refuse a name under which no program would expect a study."""
+    if _OTHER_KINDS.fullmatch(suffix := Path(path).suffix.lower()):
+        raise QuadROMError(
+            f"{path}: a study is not a {suffix} file. End the name in .h5. "
+            "For files that ParaView opens, use `quadrom export`."
+        )
+
 
 def save_study(study: Study, path: PathLike, advance: Callable[[], object] = lambda: None) -> None:
     """Write the file, whole or not at all. `advance` is called after each field of a snapshot."""
     if not len(study):
         raise QuadROMError(f"{path}: the study has no snapshots. Choose at least one run.")
     check_output(path, [study.path])
+    check_study_name(path)
     small = _small_arrays(study)
     count, vertices = len(study), len(study.geometry.points)
     layout = {name: (array.shape, array.dtype.str) for name, array in small.items()}

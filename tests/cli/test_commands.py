@@ -145,3 +145,16 @@ def test_bad_input_is_explained_and_changes_no_file(quadrom, tmp_path, line, mes
     assert done.err.startswith("quadrom: error: ")
     assert message in done.err
     assert files() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "remedy"),
+    [
+        ("convert study.h5 model.qrom -o new.h5", "a pattern in quotes"),
+        ("convert --field u study.h5 -o new.h5", "Put the source first"),
+        ("predict --set a=1 model.qrom -o new.vtu", "Put the model first"),
+    ],
+)
+def test_a_misplaced_word_gets_its_remedy(quadrom, line, remedy):
+    done = quadrom(*line.split())
+    assert done.code == 2 and remedy in done.err

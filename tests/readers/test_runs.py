@@ -11,6 +11,7 @@ import pytest
 
 import quadrom_vtk as qv
 from quadrom_vtk.readers import runs
+from tests.readers.openfoam.foam import own_case
 from tests.support import ROOT
 from tests.sweep import assert_exact, exact, renumbered, square, triangles, write_run, write_sweep
 
@@ -228,3 +229,68 @@ def test_two_processes_read_the_cavity_cases_in_order(unpacked):
     lid = study.snapshots("U")[:, :, 0].max(axis=1)
     assert len(study) == 150
     np.testing.assert_allclose(lid, study.parameters["lid_speed"], rtol=1e-5)
+
+
+def test_a_pattern_may_have_a_home_folder_and_a_format(tmp_path, monkeypatch):
+    write_sweep(tmp_path, 2)
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    study = qv.read_study("~/run_{mu:g}.xdmf", jobs=1)
+    assert list(study.parameters) == ["mu"]
+    assert_exact(study, [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "outcome"),
+    [
+        ("Re1,000", "Re{x}", "decimals or thousands"),
+        ("Re0,125", "Re{x}", 0.125),
+        ("Re-100", "*{x}", "a minus or a hyphen"),
+        ("Re-100", "*-{x}", 100),
+        ("angle-5", "angle{x}", -5),
+        ("nu1e-05", "*{x}", 1e-5),
+    ],
+)
+def test_a_number_in_a_name_is_certain_or_refused(tmp_path, name, pattern, outcome):
+    write_run(tmp_path / f"{name}.xdmf", 1)
+    source = tmp_path / f"{pattern}.xdmf"
+    if isinstance(outcome, str):
+        assert outcome in refusal(source)
+    else:
+        assert qv.read_study(source, jobs=1).parameters["x"].tolist() == [outcome]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"source": ["run_1.xdmf", "run_2.xdmf"]}, "Give the path of a run table"),
+        ({"resample": np.zeros((4, 3))}, "Give the path of a mesh file"),
+        ({"entries": None}, "entries is None"),
+        ({"time": "latestTime"}, "'latestTime' is not a time"),
+    ],
+)
+def test_a_wrong_argument_is_not_blamed_on_the_runs(tmp_path, options, message):
+    assert refusal(**{"source": write_sweep(tmp_path, 2)} | options).startswith(message)
+
+
+@pytest.mark.parametrize("name", ["sweep.pvd", "model.qrom", "Study.VTU"])
+def test_a_study_does_not_take_the_name_of_another_kind_of_file(tmp_path, name):
+    table, output = write_sweep(tmp_path, 2), tmp_path / name
+    output.write_text("earlier")
+    assert "End the name in .h5" in refusal(table, output=output)
+    with pytest.raises(qv.QuadROMError, match="End the name in"):
+        qv.read_study(table, jobs=1).save(output)
+    assert output.read_text() == "earlier"
+
+
+def test_one_mistake_is_told_once_though_the_runs_end_at_different_times(tmp_path):
+    case = own_case("channel", folder=tmp_path)
+    for number in range(1, 5):
+        run = shutil.copytree(case, tmp_path / f"run_{number}")
+        (run / "0.4").rename(run / f"{number}0")
+    pattern = tmp_path / "run_{n}"
+    for text in (refusal(pattern, "u"), refusal(pattern, "phi"), refusal(pattern, entries="a:b")):
+        _, first, rest = text.splitlines()
+        assert first.count("run_1") == 1 and "All the others" in rest
+    assert "a pattern such as" in refusal(tmp_path)
+    assert f"Give the case, {case}," in refusal(case / "0.4")

@@ -30,7 +30,6 @@ def case(times):
         (np.float32(0.3), [1]),
         ("0.3:1", [1, 2, 3]),
         ((0.1, 0.5), [1, 2]),
-        ([0.1, 0.5], [1, 2]),
         (":0.3", [0, 1]),
         ("0.4:", [2, 3]),
     ],
@@ -46,7 +45,7 @@ def test_what_each_choice_names(spec, steps):
         ("2:3", "run: no time from 2 to 3"),
         *(
             (spec, "is not a time")
-            for spec in ("first", "", "1:0", "0:1:2", "nan", None, (0, 1, 2))
+            for spec in ("first", "", "1:0", "0:1:2", "nan", None, (0, 1, 2), [0, 0.5])
         ),
     ],
 )

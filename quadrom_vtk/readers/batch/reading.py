@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -109,7 +110,7 @@ def fault_of(run: Run, error: Exception) -> str:
         return f"cannot be read ({error.strerror}: {error.filename}). Check the files."
     if not isinstance(error, QuadROMError):
         raise error
-    return str(error).removeprefix(f"{run.path}: ").removeprefix(f"{run.path} ")
+    return re.sub(rf"^{re.escape(str(run.path))}(: |[ /\\])", "", str(error))
 
 
 def _entries(path: Path, selection: Selection) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -110,9 +111,12 @@ def _faults(reports: Sequence[Report]) -> str:
     for report in reports:
         if report.fault is not None:
             runs.setdefault(report.fault, []).append(report.run.name)
-    for fault, names in runs.items():
-        if len(names) == len(reports) > 3:
-            return f"  {names[0]} and all the others: {fault}"
+    # Steady runs end at times of their own, so one mistake gives faults that differ in numbers.
+    kinds = {re.sub(r"\d[\d.e+, -]*", "", fault) for fault in runs}
+    if len(kinds) == 1 and sum(map(len, runs.values())) == len(reports) > 3:
+        return (
+            f"  {reports[0].run.name}: {reports[0].fault}\n  All the others fail in the same way."
+        )
     return "\n".join(f"  {', '.join(names)}: {fault}" for fault, names in runs.items())
 
 
