@@ -12,6 +12,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning, choices
 from quadrom_vtk.files import PathLike
+from quadrom_vtk.filters.lifetime import release_on_delete
 from quadrom_vtk.filters.model_file import stamp
 
 
@@ -29,10 +30,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.pieces = 1
         self._stamps: list[object] = []
         self._called_directly = False
-        # VTK keeps a deleted filter's attributes until a new object takes its address, and
-        # VTK 9.2 crashes if arrays that are still in use are released at that moment.
-        attributes = vars(self)
-        self.AddObserver("DeleteEvent", lambda *_: attributes.clear())
+        release_on_delete(self)
         self.configure(**settings)
 
     def configure(self, **settings: Any) -> None:

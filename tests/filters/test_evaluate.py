@@ -1,5 +1,6 @@
 """The filters in a plain VTK pipeline, where a failure is an exception."""
 
+import contextlib
 import gc
 import weakref
 
@@ -81,6 +82,17 @@ def test_a_failure_is_raised_and_leaves_no_stale_field(model, settings, message)
 def test_warnings_reach_the_caller(model):
     with pytest.warns(QuadROMWarning, match="outside the trained range"):
         run(EvaluateFilter(model, parameters=99), models.plate(3))
+
+
+def test_a_filter_that_failed_is_collected_quietly(model, capfd):
+    algorithm = EvaluateFilter(model, parameters=[1, 2])
+    with contextlib.suppress(QuadROMError):
+        run(algorithm, models.plate(3))
+    failure = weakref.ref(algorithm.failure)  # whose traceback refers to the filter
+    del algorithm
+    gc.collect()
+    assert failure() is None
+    assert capfd.readouterr().err == ""
 
 
 def test_a_filter_lives_as_long_as_its_pipeline_and_no_longer(tmp_path):

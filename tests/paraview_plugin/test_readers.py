@@ -94,15 +94,21 @@ def test_a_damaged_file_is_one_line(paraview, tmp_path, reader, name):
 
 def test_deleting_and_opening_again_while_the_data_is_in_use_does_not_crash(paraview, files):
     def steps(pv, path):
-        import gc
+        from vtkmodules.vtkCommonCore import vtkCollection
+
+        from quadrom_vtk.filters.model_source import ModelSource
 
         kept = []
         for _ in range(40):
-            rom = pv.QuadROMModelReader(FileName=path)
-            kept.append(pv.servermanager.Fetch(rom))
-            pv.Delete(rom)
-            del rom
-            gc.collect(0)
+            source, owner = ModelSource(path, parameters=35), vtkCollection()
+            source.Update()
+            kept.append(source.GetOutputDataObject(0).NewInstance())
+            kept[-1].ShallowCopy(source.GetOutputDataObject(0))
+            # As in Edit > Delete, Python lets go before VTK does. Unlike there, the next source
+            # reliably takes the same address.
+            owner.AddItem(source)
+            del source
+            owner.RemoveAllItems()
         return [data.GetPointData().GetArray("U_magnitude").GetRange()[1] for data in kept]
 
     assert_allclose(paraview(steps, files.speed), qv.load(files.speed).predict(35).max())
