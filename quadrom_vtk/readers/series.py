@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from quadrom_vtk.readers.source import Frame
 from quadrom_vtk.readers.times import list_times
 
 _SAME_TIME = 1e-14  # writers print 16 or 17 digits of the same number
+_UNNAMED = re.compile(r"f(_\d+)?(-\d+)*")  # FEniCS numbers the functions that nobody named
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,8 @@ class Series:
     def read(self, time: float | None, fields: Sequence[str] | None) -> Frame:
         """The named fields, or all that `time` has, on one mesh."""
         holders = self._holders(time)
+        if fields is not None:
+            holders = self._aliases(time) | holders
         wanted: dict[Record, dict[str, str]] = defaultdict(dict)
         for label in holders if fields is None else fields:
             if label not in holders:
@@ -102,6 +106,13 @@ class Series:
             for path, records in files.items()
         }
 
+    def _aliases(self, time: float | None) -> dict[str, tuple[str, list[Record]]]:
+        """Names that last from run to run: an unnamed function's file, or "f" if it is alone."""
+        unnamed = [held for held in self._holders(time).values() if _UNNAMED.fullmatch(held[0])]
+        stems = [records[0].path.stem for _, records in unnamed]
+        aliases = {s: held for s, held in zip(stems, unnamed, strict=True) if stems.count(s) == 1}
+        return aliases | ({"f": unnamed[0]} if len(unnamed) == 1 else {})
+
     def _mention_absent(self, time: float | None) -> None:
         """Say so if the first or the last time has fields that `time` lacks."""
         times = self.times()
@@ -119,6 +130,11 @@ class Series:
             return QuadROMError(
                 f"{self._path}: several files have a field {name!r}{_at(time)}. Ask for "
                 f"{' or '.join(map(repr, twins[:4]))}, or give one file in place of the folder."
+            )
+        if _UNNAMED.fullmatch(name) and (aliases := self._aliases(time)):
+            return QuadROMError(
+                f"{message} FEniCS numbers unnamed functions anew in each run and step. "
+                f"Ask for {' or '.join(map(repr, aliases))} with --field."
             )
         times = self.times()
         # Listing a step's fields can mean reading it, so a long series is only sampled.

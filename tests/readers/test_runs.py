@@ -294,3 +294,21 @@ def test_one_mistake_is_told_once_though_the_runs_end_at_different_times(tmp_pat
         assert first.count("run_1") == 1 and "All the others" in rest
     assert "a pattern such as" in refusal(tmp_path)
     assert f"Give the case, {case}," in refusal(case / "0.4")
+
+
+def test_an_unnamed_function_goes_by_its_file_though_its_number_changes(tmp_path):
+    def unnamed(field):
+        return lambda x, mu, time: {f"f_{10 * mu + time:.0f}-0": exact(x, mu, time)[field]}
+
+    for mu in (1, 2):
+        for field in "TU":
+            write_run(tmp_path / f"{mu}/{field}.xdmf", mu, times=(0.0, 1.0), fields=unnamed(field))
+    folders, files = tmp_path / "{mu}", tmp_path / "{mu}/T.xdmf"
+    study = qv.read_study(folders, ["T", "U"], time="all", jobs=1)
+    assert study.field_names == ("T", "U")
+    assert_exact(study, [1, 1, 2, 2])
+    alone = qv.read_study(files, "f", time="all", jobs=1)
+    np.testing.assert_array_equal(alone.snapshots("f"), study.snapshots("T"))
+    assert "Ask for 'T' or 'U' with --field" in refusal(folders, "f")
+    assert "Ask for 'T' or 'f' with --field" in refusal(files)
+    assert "by its file" in refusal(files, time="all")

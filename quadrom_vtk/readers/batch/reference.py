@@ -64,6 +64,12 @@ def _lasting_fields(source: Source, times: list[float | None], path: Path) -> tu
     """The fields that the run has at all the times."""
     each = [source.field_names(time) for time in times]
     names = tuple(name for name in each[-1] if all(name in found for found in each))
+    if not names and all(each):
+        raise QuadROMError(
+            f"{path}: no field has one name at all the chosen times: first {each[0][0]!r}, last "
+            f"{each[-1][0]!r}. Ask for an unnamed FEniCS function by its file, as --field u for "
+            "u.xdmf, or choose fewer times."
+        )
     if not names:
         raise QuadROMError(f"{path}: has no field at the chosen times. Check that it was solved.")
     if partial := sorted({name for found in each for name in found} - set(names)):

@@ -32,7 +32,7 @@ def records(path: Path) -> list[Record]:
             steps = _collection_steps(path)
         elif path.suffix.lower() == ".series":
             entries = json.loads(path.read_bytes())["files"]
-            steps = [(float(e["time"]), (_listed(path, str(e["name"])),)) for e in entries]
+            steps = [(float(e["time"]), (_series_step(path, str(e["name"])),)) for e in entries]
         else:
             steps = [(None, (path,))]
     # The only way to list a step's fields is to read it, and its values are usually wanted next.
@@ -62,6 +62,13 @@ def _collection_steps(path: Path) -> list[tuple[float | None, tuple[Path, ...]]]
         steps[time, seen[part]].append(_listed(path, entry.attrib["file"]))
         seen[part] += 1
     return [(time, tuple(files)) for (time, _), files in steps.items()]
+
+
+def _series_step(series: Path, name: str) -> Path:
+    """OpenFOAM v1912's `foamToVTK -legacy` lists case_9.vtk as "_9" in case.vtk.series."""
+    base = Path(series.stem)
+    short = name.startswith("_") and name[1:].isdecimal()
+    return _listed(series, f"{base.stem}{name}{base.suffix}" if short else name)
 
 
 def _listed(owner: Path, name: str) -> Path:

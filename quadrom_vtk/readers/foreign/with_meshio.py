@@ -56,6 +56,9 @@ def _read(path: Path) -> Any:
             "is not in a known format. Give an OpenFOAM case, an .xdmf file (not its .h5), "
             "a VTK file, or a mesh file that meshio reads."
         )
+    with path.open("rb") as file:
+        if b"<function_data" in file.read(256):
+            raise QuadROMError("holds a dolfin function without its mesh. Write it as XDMF.")
     # meshio looks for included files in the current folder first.
     os.chdir(path.parent)
     try:

@@ -119,6 +119,18 @@ def test_paraviews_series_file(tmp_path):
     assert_exact(qv.read_case(tmp_path), "T", time=3)
 
 
+def test_the_short_names_in_foamtovtks_legacy_series(tmp_path):
+    with_fields(BOX, 3).save(tmp_path / "U_0.1_9.vtk")
+    (tmp_path / "U_0.1.vtk.series").write_text('{"files": [{"name": "_9", "time": 3}]}')
+    assert_exact(qv.read_case(tmp_path, time=3), "T", time=3)
+
+
+def test_a_dolfin_function_in_xml_is_not_called_damaged(tmp_path):
+    (tmp_path / "u.xml").write_text('<dolfin><function_data size="0"/></dolfin>')
+    with pytest.raises(qv.QuadROMError, match=r"u\.xml: holds a dolfin function without its mesh"):
+        qv.read_case(tmp_path / "u.xml")
+
+
 def test_ghost_cells_are_left_out(tmp_path):
     grid = with_fields(BOX.cast_to_unstructured_grid())
     grid.cell_data["vtkGhostType"] = np.array([0, 0, 0, 1] * 2, np.uint8)
