@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", required=True, help="a .pvd, or a .vtu or .vtk for a single step"
     )
-    sources.add_source_arguments(parser, time=None)
+    sources.add_source_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -25,9 +25,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     source, fields = arguments.source, arguments.field
     one_case = source_kind(source) == "case"
-    arguments.time = arguments.time or (
-        "all" if one_case and is_series(arguments.output) else "last"
-    )
+    if arguments.time is None and one_case and is_series(arguments.output):
+        arguments.time = "all"
     inputs = sources.inputs_of(arguments, source)
     output = check_output(arguments.output, inputs)
     if one_case and not arguments.entry:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from quadrom_vtk.cli.options import add_json_argument, print_json
-from quadrom_vtk.cli.sources import SOURCE_HELP, add_source_arguments, study_from
+from quadrom_vtk.cli.sources import SOURCE_HELP, add_source_arguments, study_from, time_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def _facts(arguments: argparse.Namespace) -> dict[str, Any]:
     from quadrom_vtk.study_file import describe_study
 
     if source_kind(arguments.source) == "case":
-        return describe_case(arguments.source, time=arguments.time, region=arguments.region)
+        return describe_case(arguments.source, time=time_of(arguments), region=arguments.region)
     return describe_study(study_from(arguments, arguments.source, None))
 
 

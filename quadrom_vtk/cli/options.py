@@ -50,7 +50,8 @@ def chosen_runs(arguments: argparse.Namespace, fields: Sequence[str] | None) -> 
 
 def runs_for(model: Model, arguments: argparse.Namespace, fields: Sequence[str]) -> Study:
     """The runs to judge a model's `fields` on: at all times, if time is one of its parameters."""
-    arguments.time = arguments.time or ("all" if model.time_parameter else "last")
+    if arguments.time is None and model.time_parameter:
+        arguments.time = "all"
     return chosen_runs(arguments, [model.field(name).source for name in fields])
 
 

@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("source", nargs="?", help=f"the runs to judge it on: {SOURCE_HELP}")
     add("-o", "--output", type=Path, help="the page to write (default: MODEL.html)")
     add_runs_argument(parser)
-    add_source_arguments(parser, time=None)
+    add_source_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_field_argument(parser)
     add_runs_argument(parser)
     add_json_argument(parser)
-    add_source_arguments(parser, time=None)
+    add_source_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from quadrom_vtk.errors import QuadROMError
+
 if TYPE_CHECKING:
     from quadrom_vtk.readers.batch.selection import Selection
     from quadrom_vtk.study import Study
@@ -14,12 +16,11 @@ if TYPE_CHECKING:
 SOURCE_HELP = "a run table, a folder pattern such as 'runs/Re_{Re}', a case, or a study file"
 
 
-def add_source_arguments(parser: argparse.ArgumentParser, time: str | None = "last") -> None:
+def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `study_from` reads."""
     group = parser.add_argument_group("reading runs")
     group.add_argument(
         "--time",
-        default=time,
         help="last, a value, a range such as 0.5:2, or all; with several, time is a parameter",
     )
     group.add_argument("--region", help="the region of OpenFOAM cases that have several")
@@ -52,7 +53,7 @@ def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str]
     return read_study(
         source,
         fields,
-        time=arguments.time,
+        time=time_of(arguments),
         region=arguments.region,
         entries=arguments.entry,
         resample=arguments.resample,
@@ -60,6 +61,22 @@ def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str]
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
     )
+
+
+def time_of(arguments: argparse.Namespace) -> str:
+    """--time, or its default. A study file gives all its times, so a typed "last" may not hold."""
+    from quadrom_vtk.readers.times import parse_time
+    from quadrom_vtk.study_file import is_study_file, open_study
+
+    time, source = arguments.time, arguments.source
+    if time is None:
+        return "last"
+    if parse_time(time) == "last" and is_study_file(source) and open_study(source).time_parameter:
+        raise QuadROMError(
+            f"{source}: is a study file of several times, so the choice of time is already made. "
+            "Leave --time out, or convert the runs again with it."
+        )
+    return str(time)
 
 
 def inputs_of(arguments: argparse.Namespace, source: str) -> list[Path]:
@@ -74,7 +91,7 @@ def selection_of(arguments: argparse.Namespace, fields: Sequence[str] | None) ->
     """What the flags ask of each run."""
     from quadrom_vtk.readers.runs import select
 
-    return select(fields, arguments.time, arguments.region, arguments.entry, arguments.resample)
+    return select(fields, time_of(arguments), arguments.region, arguments.entry, arguments.resample)
 
 
 def add_field_argument(parser: argparse.ArgumentParser) -> None:

@@ -7,10 +7,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
-
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.readers.run import Run
 from quadrom_vtk.readers.table import read_table
 from quadrom_vtk.readers.table_columns import Table
@@ -27,6 +25,11 @@ _COUNTER = re.compile(r"(run|case)?[ _]?(id|index|no\.?|nr\.?|number|#)?|unnamed
 def runs_in_table(path: Path) -> list[Run]:
     """A run for each row. Columns of numbers are parameters, and columns of text are notes."""
     table = read_table(path, ["case"])
+    if not table.columns("case"):
+        raise QuadROMError(
+            f"{path}: no column 'case'. {choices('case', filter(None, table.names))} A run table "
+            "needs a header, with 'case' above the runs' paths."
+        )
     case = table.column("case")
     parameters = {}
     for column, name in enumerate(table.names):
@@ -39,6 +42,11 @@ def runs_in_table(path: Path) -> list[Run]:
             raise QuadROMError(f"{path}: line {row.line} has no case. Give its path, or delete it.")
         name, folder = _locate(table, row.cells[case])
         runs.append(Run(name, folder, {key: float(at[index]) for key, at in parameters.items()}))
+    if not any(os.path.lexists(run.path) for run in runs) and os.path.lexists(runs[0].name):
+        raise QuadROMError(
+            f"{path}: paths start at the table's own folder, and there is no {runs[0].path}. "
+            "Move the table to the current folder, or change its paths."
+        )
     if twice := [name for name, count in Counter(run.name for run in runs).items() if count > 1]:
         fault = f"{path}: several rows name the same case: {', '.join(twice[:10])}."
         if any(folded(name) in ("time", "t") for name in parameters):
@@ -61,7 +69,9 @@ def _parameter(table: Table, column: int) -> FloatArray | None:
         warn(f"{table.path}: column {name!r} holds no numbers, so it is not a parameter.")
         return None
     values = table.numbers(column)
-    if _COUNTER.fullmatch(folded(name)) and len(values) > 1 and (np.diff(values) == 1).all():
+    # Rows get deleted and sorted, so a count may have gaps and any order.
+    counts = len(set(values)) == len(values) > 1 and not (values % 1).any()
+    if counts and _COUNTER.fullmatch(folded(name)):
         warn(f"{table.path}: column {name!r} only counts the runs, so it is not a parameter.")
         return None
     return values

@@ -312,3 +312,33 @@ def test_an_unnamed_function_goes_by_its_file_though_its_number_changes(tmp_path
     assert "Ask for 'T' or 'U' with --field" in refusal(folders, "f")
     assert "Ask for 'T' or 'f' with --field" in refusal(files)
     assert "by its file" in refusal(files, time="all")
+
+
+def test_paths_from_the_wrong_folder_are_recognised(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = write_sweep(tmp_path / "runs", 2)
+    table.write_text(table.read_text().replace("run_", "runs/run_"))
+    assert "paths start at the table's own folder" in refusal(table)
+
+
+def test_the_earliest_end_is_named_first_among_many(tmp_path):
+    for mu in range(1, 14):
+        write_run(tmp_path / f"run_{mu}.xdmf", mu, times=[20.0 - mu])
+    with pytest.warns(qv.QuadROMWarning, match=r"time 19: run_13.xdmf \(at 7\).* and 2 more"):
+        qv.read_study(write_sweep(tmp_path, 13), jobs=1)
+
+
+def test_a_good_runs_warning_is_not_lost_to_a_bad_run(tmp_path):
+    table = write_sweep(tmp_path, 3)
+    write_run(tmp_path / "run_2.xdmf", 2, times=[0.0, 0.0])
+    (tmp_path / "run_3.xdmf").unlink()
+    with pytest.warns(qv.QuadROMWarning, match="written 2 times"):
+        assert "1 of 3 runs" in refusal(table, output=tmp_path / "study.h5")
+
+
+def test_the_last_time_of_a_study_file_is_refused_and_not_ignored(tmp_path, quadrom):
+    table, study = write_sweep(tmp_path, 2, times=[0.0, 1.0]), tmp_path / "study.h5"
+    qv.read_study(table, time="all", output=study, jobs=1)
+    assert "Study of 4 snapshots" in quadrom("info", study).out
+    for words in (["info"], ["convert", "-o", tmp_path / "last.h5"]):
+        assert "already made" in quadrom(*words, study, "--time", "last").err

@@ -82,6 +82,7 @@ REFUSED = {
 WARNED = {
     "'solver' holds no numbers": "case,mu,solver\na,1,ico\nb,3,piso",
     "'id' only counts the runs": "id,case,mu\n1,a,1\n2,b,3",
+    "'Run' only counts the runs": "Run,case,mu\n7,a,1\n2,b,3",
     "row of totals": "case,mu\na,1\nb,3\nTotal,4",
     "same case: a": "case,mu\na,1\na,3",
 }

@@ -20,16 +20,17 @@ _SAME_END = 1e-6  # relative
 def judge(reports: Sequence[Report], source: str, skip_bad: bool) -> None:
     """Raise one error for all the bad runs, or warn of them, and of whatever else is amiss."""
     good = [report for report in reports if report.fault is None]
-    if len(good) < len(reports):
-        if not skip_bad or not good:
-            raise bad_runs(reports, source)
-        warn(f"{source}: skipped {len(reports) - len(good)} bad runs:\n{_faults(reports)}")
+    # These come before the error, as the next attempt does not read the good runs again.
     notices = list(dict.fromkeys(notice for report in good for notice in report.notices))
     for notice in notices[:_NOTICES_SHOWN]:
         warn(notice)
     if len(notices) > _NOTICES_SHOWN:
         warn(f"{source}: {len(notices) - _NOTICES_SHOWN} more warnings on runs are not shown.")
     warn_of_left_out({name for report in good for name in report.other_fields}, source)
+    if bad := len(reports) - len(good):
+        if not skip_bad or not good:
+            raise bad_runs(reports, source)
+        warn(f"{source}: skipped {bad} bad run{'s' * (bad > 1)}:\n{_faults(reports)}")
     _warn_of_early_ends(good, source)
 
 
@@ -125,7 +126,8 @@ def _warn_of_early_ends(reports: Sequence[Report], source: str) -> None:
     latest = max(read, default=0.0)
     early = [
         f"{report.run.name} (at {report.end:.12g})"
-        for report in reports
+        # Steady runs all end at different times, and the earliest are those that crashed.
+        for report in sorted(reports, key=lambda report: report.end or 0.0)
         if report.end is not None and report.end < latest - _SAME_END * abs(latest)
     ]
     if early:
