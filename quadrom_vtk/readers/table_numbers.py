@@ -17,7 +17,7 @@ _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}\b|\d{1,3}:\d\d|\d{1,2}\.? [^
 def _pattern(mark: str, separators: str) -> re.Pattern[str]:
     whole = rf"(?!0)\d{{1,3}}(?P<group>[{separators}])\d{{3}}(?:(?P=group)\d{{3}})*|\d*"
     return re.compile(
-        rf"(?P<sign>[+-]?) ?(?=[{mark}]?\d)(?P<whole>{whole})(?:(?P<mark>[{mark}])(?P<part>\d*))?"
+        rf"(?P<sign>[+-]?) ?(?=[{mark}]?\d)(?P<whole>{whole})(?:[{mark}](?P<part>\d*))?"
         r"(?(group)|(?:[eEdD](?P<power>[+-]?\d{1,4}))?)(?P<percent> ?%)?"
     )
 
@@ -30,10 +30,9 @@ class Exact(str):
 
 
 class Reading(NamedTuple):
-    """A cell's value, and whether it has a decimal mark and thousands, in one style."""
+    """A cell's value, and whether a point or a comma marks its thousands, in one style."""
 
     value: float
-    has_mark: bool
     grouped: bool
 
 
@@ -46,7 +45,7 @@ def readings(cell: str) -> dict[str, Reading]:
             power = int(parts["power"] or 0) - 2 * bool(parts["percent"])
             value = float(f"{parts['sign']}{whole}.{parts['part'] or 0}e{power}")
             if math.isfinite(value):
-                found[mark] = Reading(value, bool(parts["mark"]), parts["group"] in (".", ","))
+                found[mark] = Reading(value, parts["group"] in (".", ","))
     return found
 
 
