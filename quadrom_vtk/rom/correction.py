@@ -32,6 +32,7 @@ class Correction:
 
     `constant` and `gain` are (terms, shapes). They act on the coefficients divided by `unit`, a
     typical snapshot's norm, which keeps the terms near one in any system of units.
+    Beyond the scaled parameters ±`reach`, if given, the correction keeps the value it has there.
     """
 
     order: int
@@ -39,14 +40,22 @@ class Correction:
     constant: FloatArray
     gain: FloatArray | None = None
     network: Network | None = None
+    reach: float | None = None
 
     def __post_init__(self) -> None:
         expect(self.order in (2, 3) and self.unit > 0, "the correction's order or unit is invalid")
+        expect(self.reach is None or self.reach >= 0.5, "the correction's reach is invalid")
         expect_shape(self.constant, (None, None), "the operator")
         expect((self.gain is None) == (self.network is None), "the operator is incomplete")
         if self.gain is not None and self.network is not None:
             expect_shape(self.gain, self.constant.shape, "the operator's gain")
             expect(self.network.outputs == self.gain.shape[1], "the parameter network misfits")
+
+    def within_reach(self, inputs: FloatArray) -> FloatArray:
+        """`inputs` itself, unless some lie beyond."""
+        if self.reach is None or np.abs(inputs).max(initial=0) <= self.reach:
+            return inputs
+        return np.clip(inputs, -self.reach, self.reach)
 
     def weights(self, coefficients: FloatArray, inputs: FloatArray) -> FloatArray:
         """(sets, rank) and scaled parameters (sets, d) -> (sets, shapes)."""
@@ -60,7 +69,7 @@ class Correction:
         """(terms, shapes) at one row of scaled parameters, for coefficients in users' units."""
         matrix = self.constant
         if self.gain is not None and self.network is not None:
-            matrix = matrix + self.gain * self.network(inputs)
+            matrix = matrix + self.gain * self.network(self.within_reach(inputs))
         return (
             matrix * self.unit * polynomial_terms(np.full((1, rank), 1 / self.unit), self.order).T
         )

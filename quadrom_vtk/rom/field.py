@@ -52,7 +52,9 @@ class Dynamics:
         coefficients = self.coefficients(inputs)
         if self.correction is None:
             return coefficients
-        return np.hstack([coefficients, self.correction.weights(coefficients, inputs)])
+        near = self.correction.within_reach(inputs)
+        there = coefficients if near is inputs else self.coefficients(near)
+        return np.hstack([coefficients, self.correction.weights(there, near)])
 
 
 @dataclass(frozen=True, eq=False)

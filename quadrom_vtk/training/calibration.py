@@ -10,6 +10,7 @@ from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.estimate import TINY, ErrorEstimate, expected_error, neighbours
 from quadrom_vtk.rom.kernels import distances
 from quadrom_vtk.training.fit import Fit
+from quadrom_vtk.training.reduction import Reduction
 from quadrom_vtk.training.validation import HeldOut
 
 COVERAGE = 0.9
@@ -22,16 +23,18 @@ _PATTERN_RUNS = 6
 def calibrate(fit: Fit, held: HeldOut | None) -> ErrorEstimate:
     """`held` corrects the quick leave-one-out errors, which keep the modes and the networks."""
     base, unseen = fit.base, fit.left_out_weights()
+    unseen[:, : base.rank] = base.line_left_out
     both = fit.errors(np.tile(base.rows, 2), np.vstack([fit.weights(base.runs), unseen]))
-    floor, errors = np.split(np.maximum(both, 1e-15), 2)
-    floor = np.minimum(floor, errors)
+    floor, errors = np.split(both, 2)
+    floor = np.maximum(np.minimum(floor, errors), _noise(base))
+    errors = np.maximum(errors, floor)
     if held is not None:
         optimism = np.median(held.errors[0] / errors[held.rows]) / _FEWER_RUNS
         floor, errors = floor * max(optimism, 1), errors * max(optimism, 1)
 
     dimension = base.inputs.shape[1]
     apart = distances(base.inputs, base.inputs)
-    apart[base.groups[:, None] == base.groups] = np.inf
+    apart[base.lines[:, None] == base.lines] = np.inf
     added, gaps = np.sqrt(errors**2 - floor**2), neighbours(apart, dimension)[2]
     # Conformal prediction: each run's error against what the other runs expect of it.
     ratios = np.sort(errors / expected_error(apart, dimension, floor, added, gaps))
@@ -40,6 +43,18 @@ def calibrate(fit: Fit, held: HeldOut | None) -> ErrorEstimate:
     groups = _regions(base.inputs)
     patterns = _patterns(fit, unseen, errors, groups)
     return ErrorEstimate(base.inputs, floor, added, gaps, float(factor), groups, patterns)
+
+
+def _noise(base: Reduction) -> FloatArray:
+    """The error that no spacing of the runs removes: what of each lies outside all the others.
+
+    A prediction meets it twice, in the new run and in the runs that it interpolates.
+    """
+    coefficients, singular = base.pod.coefficients, base.pod.singular_values
+    if len(singular) < len(coefficients):
+        return np.zeros(len(coefficients))
+    left = coefficients / singular
+    return np.sqrt(2) / np.linalg.norm(left / singular, axis=1) / base.norms
 
 
 def _regions(inputs: FloatArray) -> IntArray:

@@ -34,7 +34,7 @@ class Compressed:
 
     snapshots: Snapshots
     coordinates: FloatArray
-    resolution: float = 0.0
+    resolution: float = ROUND_OFF
 
     def recipes(self, directions: FloatArray) -> FloatArray:
         """The snapshots' combinations (K, M) that have the coordinates `directions` (K, m)."""

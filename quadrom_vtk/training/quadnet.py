@@ -6,6 +6,8 @@ position, and the other their weights as functions of the coefficients and the p
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
@@ -38,6 +40,8 @@ def fit_quadnet(base: Reduction, method: str, order: int) -> Fit:
         data = spatial_data(base.data, base.modes, shapes, candidate_vertices(base))
         stage = spatial_stage.SpatialStage(data, steps, settings.seed, settings.device)
         rows = train_on_sample(base, data, stage, steps, bar)
+    # Products of extrapolated coefficients run wild. Leaving runs out tests one spacing, no more.
+    correction = replace(correction, reach=0.5 + len(base.inputs) ** (-1 / base.inputs.shape[1]))
     vertices = None if settings.vertices is None else data.vertices[rows]
     return Fit(
         base, method, correction, None, stage.export(rows), lambda: left_out * base.unit, vertices

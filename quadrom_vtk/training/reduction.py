@@ -48,6 +48,12 @@ class Reduction:
     def groups(self) -> IntArray:
         return self.runs.groups if self.runs.count > 1 else np.arange(len(self.runs))
 
+    @cached_property
+    def lines(self) -> IntArray:
+        """What to leave out together to judge a prediction: runs, or on a grid its lines."""
+        axis = self.choice.axis
+        return self.groups if axis is None else self.runs.grid_lines()[axis]
+
     @property
     def modes(self) -> FloatArray:
         return self.pod.modes[: self.rank]
@@ -80,6 +86,13 @@ class Reduction:
         if self.regressor_name == "network":
             return self._network[1]
         return self.choice.rbf.left_out(self.inputs, self.coefficients, self.groups)
+
+    @cached_property
+    def line_left_out(self) -> FloatArray:
+        """The same without its line of the grid."""
+        if self.choice.axis is None or self.regressor_name == "network":
+            return self.left_out
+        return self.choice.rbf.left_out(self.inputs, self.coefficients, self.lines)
 
     @cached_property
     def _network(self) -> tuple[Network, FloatArray]:

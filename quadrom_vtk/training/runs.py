@@ -63,6 +63,19 @@ class Runs:
         """The number of groups."""
         return len(np.unique(self.groups))
 
+    def grid_lines(self) -> dict[str, IntArray]:
+        """For each parameter of a few repeated values, as on a grid: the runs grouped by value.
+
+        A run left out alone is too easy there, as the others have all of its values.
+        """
+        lines = {}
+        for name, values in self.parameters.items():
+            levels = _levels(values)
+            whole_runs = np.unique([self.groups, levels], axis=1).shape[1] == self.count
+            if whole_runs and 3 <= levels.max() + 1 <= self.count / 2:
+                lines[name] = levels
+        return lines
+
     def space(self, log: Collection[str] = ()) -> ParameterSpace:
         for name in log:
             if name not in self.parameters:
@@ -120,12 +133,16 @@ def _settled(values: FloatArray) -> FloatArray:
     return np.full(len(values), values.min()) if constant else values
 
 
+def _levels(values: FloatArray) -> IntArray:
+    """Each value's place among the distinct ones."""
+    order, levels = np.argsort(values), np.empty(len(values), np.int64)
+    steps = np.diff(values[order]) > _SAME * np.abs(values[order][1:])
+    levels[order] = np.concatenate([[0], np.cumsum(steps)])
+    return levels
+
+
 def _refuse_twins(study: Study, table: FloatArray) -> None:
-    levels = np.empty(table.shape, np.int64)
-    for axis, values in enumerate(table.T):
-        order = np.argsort(values)
-        steps = np.diff(values[order]) > _SAME * np.abs(values[order][1:])
-        levels[order, axis] = np.concatenate([[0], np.cumsum(steps)])
+    levels = np.column_stack([_levels(values) for values in table.T])
     _, first, kind = np.unique(levels, axis=0, return_index=True, return_inverse=True)
     twins = [(a, b) for b, a in enumerate(first[kind.ravel()]) if a != b]
     if twins:

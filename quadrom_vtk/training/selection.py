@@ -27,6 +27,7 @@ class Candidate:
 
     `missed` is what remains of a snapshot when a mode is not kept, and `misfit` when it is.
     `closeness` is the gap that a prediction meets, as a share of the gap of a run left out.
+    On a grid, whole lines are left out, across the parameter `axis` where that errs most.
     """
 
     regressor: str
@@ -35,6 +36,7 @@ class Candidate:
     misfit: FloatArray
     missed: FloatArray
     closeness: float
+    axis: str | None
 
     @cached_property
     def by_rank(self) -> FloatArray:
@@ -65,14 +67,20 @@ def candidates(runs: Runs, coefficients: FloatArray, settings: Settings) -> list
     rows = runs.thinned(_MOST_ROWS)
     few, targets = runs[rows], coefficients[rows]
     norms = norms_of(coefficients)[0][rows, None]
-    groups = few.groups if few.count > 1 else np.arange(len(few))
+    ways: dict[str | None, IntArray] = {n: lines[rows] for n, lines in runs.grid_lines().items()}
+    ways = ways or {None: few.groups if few.count > 1 else np.arange(len(few))}
 
     def scored(log: tuple[str, ...], wide: bool) -> Iterator[Candidate]:
         inputs = few.inputs(runs.space(log))
-        missed, closeness = (targets / norms) ** 2, _closeness(inputs, groups)
+        missed = (targets / norms) ** 2
+        closeness = {axis: _closeness(inputs, groups) for axis, groups in ways.items()}
         for regressor, rbf in _regressors(inputs, targets, settings, wide):
-            misfit = ((rbf.left_out(inputs, targets, groups) - targets) / norms) ** 2
-            yield Candidate(regressor, rbf, log, np.nan_to_num(misfit, nan=1e30), missed, closeness)
+            found = []
+            for axis, groups in ways.items():
+                misfit = ((rbf.left_out(inputs, targets, groups) - targets) / norms) ** 2
+                misfit = np.nan_to_num(misfit, nan=1e30)
+                found.append(Candidate(regressor, rbf, log, misfit, missed, closeness[axis], axis))
+            yield max(found, key=lambda candidate: candidate.interpolation_error(None))
 
     def error(log: tuple[str, ...]) -> float:
         return min(candidate.interpolation_error(None) for candidate in scored(log, False))

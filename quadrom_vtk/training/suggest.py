@@ -77,7 +77,8 @@ def _need(estimate: ErrorEstimate, known: FloatArray, inputs: FloatArray) -> Flo
     """The error that one more run would remove at each of `inputs`, given runs at `known`."""
     dimension = inputs.shape[1]
     nearest, shares, _ = neighbours(distances(inputs, estimate.centres), dimension)
-    roughness = (estimate.added + TINY) / (estimate.gaps + TINY)
+    # Where a gap added nothing measurable, it may still add a part of the run's own error.
+    roughness = (estimate.added + estimate.floor / 4 + TINY) / (estimate.gaps + TINY)
     local = np.exp((shares * np.log(roughness[nearest])).sum(axis=1))
     apart = distances(inputs, known)
     # Roughness from a few runs is uncertain, and the power keeps wide gaps from being neglected.

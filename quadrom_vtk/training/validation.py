@@ -21,6 +21,8 @@ _FOLDS = 10
 # (runs to hold out, most folds): training again is cheap without a network, and dear with one.
 _CHEAP, _DEAR = (100, _FOLDS), (10, 3)
 _MANY_SNAPSHOTS = 1500
+# Holding out a line doubles a grid's spacing, which alone explains an error this much larger.
+_TOO_EASY = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ def hold_out(fit: Fit, settings: Settings, dear: bool) -> HeldOut | None:
     dear = dear or settings.method == "auto" or len(runs) > _MANY_SNAPSHOTS
     wanted, most = _DEAR if dear else _CHEAP
     folds: list[IntArray] = []
-    for rows in runs.folds(_FOLDS):
+    for rows in _folds(fit.base):
         enough = len(folds) == most or sum(runs[fold].count for fold in folds) >= wanted
         if not enough and np.delete(data.coordinates, rows, 0).any() and len(runs) - len(rows) > 1:
             folds.append(rows)
@@ -47,6 +49,20 @@ def hold_out(fit: Fit, settings: Settings, dear: bool) -> HeldOut | None:
     task = partial(fold_errors, replace(data, snapshots=data.snapshots.local()), runs, settings)
     errors = list((workers.map if workers else map)(task, folds))
     return HeldOut(np.concatenate(folds), np.hstack(errors))
+
+
+def _folds(base: Reduction) -> list[IntArray]:
+    """Folds of runs, or a grid's inner lines where a run alone is far easier than its line."""
+    if base.choice.axis is not None:
+        truth = base.pod.coefficients
+        alone, in_line = (
+            np.linalg.norm(base.choice.rbf.left_out(base.inputs, truth, groups) - truth, axis=1)
+            for groups in (base.groups, base.lines)
+        )
+        if np.median(in_line) > _TOO_EASY * np.median(alone):
+            inner = np.random.default_rng(0).permutation(np.arange(1, base.lines.max()))
+            return [np.flatnonzero(base.lines == line) for line in inner]
+    return list(base.runs.folds(_FOLDS))
 
 
 def fold_errors(data: Compressed, runs: Runs, settings: Settings, held: IntArray) -> FloatArray:

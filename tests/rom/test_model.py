@@ -76,3 +76,11 @@ def test_runs_that_do_not_suit_the_model_are_refused(model):
     ]:
         with pytest.raises(qv.QuadROMError, match=message):
             model.errors(study)
+
+
+@pytest.mark.filterwarnings("ignore:b = ")
+def test_far_outside_the_range_only_the_pod_part_extrapolates(model):
+    corrections = model.on().correction([[0.5, 1], [0.5, 2], [0.5, 50]])
+    assert (
+        relative(corrections[2], corrections[1]) < 1e-12 < relative(corrections[1], corrections[0])
+    )

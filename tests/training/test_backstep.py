@@ -66,9 +66,11 @@ def test_part_of_the_vertices_is_enough(case, trained, fraction, most):
     assert model.errors(case.test).mean() <= most
 
 
-@pytest.mark.parametrize(("rank", "runs"), [(3, 10), (9, 10), (9, 30)])
-def test_scarce_data_does_not_lose_to_pod(case, rank, runs):
-    settings = {"magnitude": True, "rank": rank, "kernel": "linear", "validate": False}
+@pytest.mark.parametrize(
+    ("rank", "runs", "kernel"), [(3, 10, "linear"), (9, 30, "linear"), (7, 30, None)]
+)
+def test_scarce_data_does_not_lose_to_pod(case, rank, runs, kernel):
+    settings = {"magnitude": True, "rank": rank, "kernel": kernel, "validate": False}
     pod, net = (qv.train(case.train[:runs], method=m, **settings) for m in ("pod", "quadnet-mu"))
     assert (figures(net, case) <= 1.05 * figures(pod, case)).all()
 

@@ -90,3 +90,24 @@ def test_the_error_field_has_the_bounds_size_and_the_errors_shape():
     assert size == pytest.approx(model.error_bound(0.9), rel=0.1)
     error = np.abs(prediction - bump(model.geometry.points, 0.9))
     assert np.corrcoef(estimate, error)[0, 1] > 0.5
+
+
+@pytest.mark.parametrize("settings", [{"method": "auto"}, {"method": "pod", "rank": 40}], ids=str)
+def test_a_grid_of_runs_does_not_flatter_the_model(settings):
+    # Fine in a and coarse in b: a run left out alone has close neighbours, and a new b has none.
+    mesh, (a, b) = square(), np.mgrid[0:1:10j, 0:1:4j].reshape(2, -1)
+    u = [bump(mesh.points, *row) for row in zip(a, b, strict=True)]
+    study, test = qv.Study.from_arrays(mesh, {"a": a, "b": b}, {"u": u}), bumps(60, "ab", seed=1)
+    model = qv.train(study, **settings)
+    assert 1 < model.field().validation.scores[0].median / np.median(model.errors(test)) < 20
+    assert coverage(model, test) >= 0.8
+
+
+@pytest.mark.parametrize("settings", [{"method": "auto"}, {"method": "pod", "rank": 30}], ids=str)
+def test_the_bound_counts_the_noise_in_the_runs(settings):
+    study = bumps(80, mesh=square(25))
+    u = study.snapshots("u")
+    study = changed(study, u=u + 3e-3 * np.random.default_rng(0).normal(size=u.shape))
+    model = qv.train(study[:30], **settings)
+    assert coverage(model, study[30:]) >= 0.8
+    assert np.median(model.error_bound(study[30:].parameters) / model.errors(study[30:])) < 3
