@@ -14,8 +14,9 @@ import quadrom_vtk as qv
 from benchmarks import manufactured
 from benchmarks.harness import Row, best_time, peak_memory
 from quadrom_vtk.filters.evaluate import EvaluateFilter
+from quadrom_vtk.jobs.demo import RUNS
 
-_MU = 0.37
+_SHARE = 0.37  # of the trained range
 
 
 def measure(quick: bool) -> list[Row]:
@@ -25,7 +26,18 @@ def measure(quick: bool) -> list[Row]:
         study = manufactured.study(vertices, runs=60)
         model = qv.train(study, "u", validate=False, steps=20 if quick else None)
         rows += _first_evaluation(model, target, repeats=1 if quick else 2)
-    return [*_new_value(model, target), *rows]
+    return [*_new_value(model, target), *_new_value(*_flow(points, quick)), *rows]
+
+
+def _flow(points: int, quick: bool) -> tuple[qv.Model, Any]:
+    """The demo's model and a lattice behind its step. A real flow needs more shapes."""
+    model = qv.train(
+        qv.read_study(RUNS), magnitude=True, validate=False, steps=20 if quick else None
+    )
+    (left, bottom, _), (right, top, _) = np.reshape(model.mesh.bounds, (3, 2)).T
+    side = round(points**0.5)
+    across, up = np.linspace((left + right) / 2, right, side), np.linspace(bottom, top, side)
+    return model, pv.RectilinearGrid(across, up, [0.0]).cast_to_unstructured_grid()
 
 
 class _ProductFilter(VTKPythonAlgorithmBase):
@@ -44,18 +56,23 @@ class _ProductFilter(VTKPythonAlgorithmBase):
         self.Update()
 
 
+def _at(model: qv.Model, share: float) -> dict[str, float]:
+    return {p.name: p.low + share * (p.high - p.low) for p in model.parameters}
+
+
 def _updated(model: qv.Model, target: Any) -> EvaluateFilter:
-    evaluate = EvaluateFilter(model, parameters={"mu": _MU})
+    evaluate = EvaluateFilter(model, parameters=_at(model, _SHARE))
     evaluate.SetInputDataObject(target)
     evaluate.Update()
     return evaluate
 
 
 def _new_value(model: qv.Model, target: Any) -> list[Row]:
-    evaluate, values = _updated(model, target), itertools.cycle(np.linspace(0.1, 0.9, 7))
+    evaluate = _updated(model, target)
+    values = itertools.cycle([_at(model, share) for share in np.linspace(0.1, 0.9, 7)])
 
     def slide() -> None:
-        evaluate.configure(parameters={"mu": next(values)})
+        evaluate.configure(parameters=next(values))
         evaluate.Update()
 
     columns = model.field().rank + model.field().dynamics.shape_count
@@ -84,8 +101,8 @@ def _first_evaluation(model: qv.Model, target: Any, repeats: int) -> list[Row]:
 
     sources = [model.mesh for _ in range(repeats + 1)]
     for source in sources:
-        source["u"] = model.predict(_MU)
-    truth = manufactured.field(target.points, _MU)
+        source["u"] = model.predict(_at(model, _SHARE))
+    truth = manufactured.field(target.points, **_at(model, _SHARE))
     errors = [
         np.linalg.norm(pv.wrap(result)["u"] - truth) / np.linalg.norm(truth)
         for result in (_updated(model, target).GetOutputDataObject(0), sample())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,36 @@ def _insert_cells(grid: vtkUnstructuredGrid, mesh: Mesh) -> None:
         grid.InsertNextCell(kind, ids)
 
 
+def cursors(composite: Any) -> Iterator[Any]:
+    """VTK's iterator, at each data set of a multiblock in turn."""
+    cursor = composite.NewIterator()
+    cursor.InitTraversal()
+    while not cursor.IsDoneWithTraversal():
+        yield cursor
+        cursor.GoToNextItem()
+
+
+def blocks(data: Any) -> list[Any]:
+    """The data sets in a multiblock, or the one data set."""
+    if data.IsA("vtkCompositeDataSet"):
+        return [cursor.GetCurrentDataObject() for cursor in cursors(data)]
+    return [data]
+
+
+def unstructured(data: Any) -> Any:
+    """A data set, or all of a multiblock's, as a new unstructured grid with the same arrays."""
+    from vtkmodules.vtkFiltersCore import vtkAppendFilter
+
+    append = vtkAppendFilter()
+    append.SetOutputPointsPrecision(append.DOUBLE_PRECISION)
+    for block in blocks(data):
+        append.AddInputData(block)
+    append.Update()
+    grid = append.GetOutput()
+    grid.GetFieldData().PassData(data.GetFieldData())
+    return grid
+
+
 def from_vtk(dataset: Any) -> Mesh:
     """The vertices and cells of any VTK data set, in its own order."""
     if not hasattr(dataset, "IsA") or not dataset.IsA("vtkDataSet"):
@@ -56,15 +87,7 @@ def from_vtk(dataset: Any) -> Mesh:
         )
     if not dataset.GetNumberOfPoints():
         raise QuadROMError("The mesh has no points.")
-    grid = dataset
-    if not grid.IsA("vtkUnstructuredGrid"):
-        from vtkmodules.vtkFiltersCore import vtkAppendFilter
-
-        append = vtkAppendFilter()
-        append.SetOutputPointsPrecision(append.DOUBLE_PRECISION)
-        append.AddInputData(dataset)
-        append.Update()
-        grid = append.GetOutput()
+    grid = dataset if dataset.IsA("vtkUnstructuredGrid") else unstructured(dataset)
     points = vtk_to_numpy(grid.GetPoints().GetData()).astype(np.float64)
     if not grid.GetNumberOfCells():
         return Mesh(points, np.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, np.uint8))

@@ -25,7 +25,7 @@ def data():
 
 @pytest.fixture(scope="session")
 def unpacked(data, tmp_path_factory):
-    """unpacked("openfoam/cavity.tar.xz") is a folder with that archive's files. Do not edit them."""
+    """unpacked("openfoam/cavity.tar.xz") is a folder of that archive's files. Do not edit it."""
     folders = {}
 
     def unpack(name):

@@ -1,6 +1,7 @@
 """Real kills, writes that the system refuses, and names that trip up file formats."""
 
 import contextlib
+import json
 import os
 import resource
 import signal
@@ -58,6 +59,38 @@ def full_disk(room):
             yield
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+_CAPPED = """
+import json, resource, sys
+resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.describe import describe_case
+from quadrom_vtk.readers.openfoam import FoamCase
+
+def outcome(path):
+    try:
+        return f"read {eval(sys.argv[1])} vertices"
+    except QuadROMError as error:
+        return str(error)
+
+print(json.dumps([outcome(path) for path in sys.argv[2:]]))
+"""
+
+
+def capped(reading, paths, cwd=None):
+    """What the expression `reading` makes of each `path`, within 1 GiB and 30 s in all."""
+    done = subprocess.run(
+        [sys.executable, "-c", _CAPPED, reading, *paths],
+        cwd=cwd,
+        env=os.environ | {"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"},
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
 
 
 def contents(folder):

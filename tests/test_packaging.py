@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -12,6 +13,8 @@ import pytest
 import pyvista as pv
 
 import quadrom_vtk as qv
+from tests.filters import models
+from tests.paraview_plugin.session import program
 from tests.support import ROOT, require
 
 
@@ -71,8 +74,33 @@ def test_the_demo(installed, tmp_path):
     assert (folder / "step.png").read_bytes().startswith(b"\x89PNG")
 
 
+SCRIPT = """
+import sys
+from paraview.simple import *
+print(sys.modules["quadrom_vtk"].__file__)
+print(len(OpenDataFile("study.h5").TimestepValues))
+"""
+
+
+def test_paraview_gets_the_installed_plugin_and_command(installed, tmp_path):
+    models.flow_study().save(tmp_path / "study.h5")
+    (tmp_path / "script.py").write_text(SCRIPT)
+    command = installed / "quadrom", "paraview"
+    out = run(*command, "script.py", "--paraview", program("pvpython"), cwd=tmp_path)
+    home, steps = out.splitlines()
+    assert home.startswith(str(installed.parent))
+    assert steps == "21"
+    run(*command, "--export", "plugin", cwd=tmp_path)
+    assert (tmp_path / "plugin/quadrom_panels/proxies.py").is_file()
+
+
 def test_a_git_url_installs_the_same_files(installed, tmp_path):
-    require((ROOT / ".git").exists(), "this is not a git checkout")
-    changes = run("git", "status", "--porcelain", "quadrom_vtk", "paraview_plugin", cwd=ROOT)
-    require(not changes, "the package has uncommitted changes")
-    assert contents(install(f"git+{ROOT.as_uri()}", tmp_path)) == contents(installed)
+    require(shutil.which("git"), "git is not installed")
+    # A repository of the files as they are now, committed or not.
+    git = ("git", f"--git-dir={tmp_path / 'project.git'}")
+    identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    run(*git, "init", "--bare", cwd=tmp_path)
+    run(*git, f"--work-tree={ROOT}", "add", "--all", cwd=ROOT)
+    run(*git, f"--work-tree={ROOT}", *identity, "commit", "--no-gpg-sign", "-m", "All", cwd=ROOT)
+    scripts = install(f"git+{(tmp_path / 'project.git').as_uri()}", tmp_path / "environment")
+    assert contents(scripts) == contents(installed)

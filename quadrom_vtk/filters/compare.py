@@ -9,10 +9,11 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.filters.datasets import add_array, attributes_of, blocks, locations, wrap
+from quadrom_vtk.filters.datasets import add_array, attributes_of, locations, wrap
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE
 from quadrom_vtk.filters.totals import distinct_sums
+from quadrom_vtk.grid import blocks
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.field import FieldModel

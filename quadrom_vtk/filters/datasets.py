@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,22 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObjectTypes
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.grid import points_of
-
-
-def _cursors(composite: Any) -> Iterator[Any]:
-    cursor = composite.NewIterator()
-    cursor.InitTraversal()
-    while not cursor.IsDoneWithTraversal():
-        yield cursor
-        cursor.GoToNextItem()
-
-
-def blocks(data: Any) -> list[Any]:
-    """The data sets in a multiblock, or the one data set."""
-    if data.IsA("vtkCompositeDataSet"):
-        return [cursor.GetCurrentDataObject() for cursor in _cursors(data)]
-    return [data]
+from quadrom_vtk.grid import cursors, points_of
 
 
 def copy_blocks(data: Any, change: Callable[[Any, Any], None]) -> Any:
@@ -44,7 +29,7 @@ def copy_blocks(data: Any, change: Callable[[Any, Any], None]) -> Any:
         return copy
     copy.CopyStructure(data)
     copy.GetFieldData().ShallowCopy(data.GetFieldData())
-    for cursor in _cursors(data):
+    for cursor in cursors(data):
         copy.SetDataSet(cursor, copy_blocks(cursor.GetCurrentDataObject(), change))
     return copy
 

@@ -10,9 +10,8 @@ from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataSet
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.filters.datasets import blocks
 from quadrom_vtk.filters.predictor import NONE_INSIDE
-from quadrom_vtk.grid import from_vtk
+from quadrom_vtk.grid import blocks, from_vtk
 from quadrom_vtk.rom.model import Model
 from quadrom_vtk.transfer.shape import spanning_axes
 

@@ -12,10 +12,10 @@ from xml.sax.saxutils import escape
 from vtkmodules import vtkIOXML
 from vtkmodules.vtkCommonCore import vtkFloatArray
 from vtkmodules.vtkCommonDataModel import vtkPolyData
-from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkIOLegacy import vtkDataSetWriter
 
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.grid import unstructured
 
 _XML_TYPES = {
     ".vtu": "UnstructuredGrid",
@@ -45,7 +45,7 @@ def write_file(dataset: Any, target: Path, named: Path) -> None:
             f"End the name in {', '.join(dict.fromkeys([natural, '.vtu', '.vtk']))} or .pvd."
         )
     if natural == ".vtm" or (suffix == ".vtu" and not dataset.IsA("vtkUnstructuredGrid")):
-        dataset = _unstructured(dataset)
+        dataset = unstructured(dataset)
     if suffix == ".vtk":
         _check_legacy_names(dataset, named)
         writer = vtkDataSetWriter()
@@ -75,23 +75,6 @@ def _write_in_memory(writer: Any, dataset: Any, named: Path) -> None:
     writer.WriteToOutputStringOn()
     if not writer.Write() or writer.GetErrorCode() or errors:
         raise QuadROMError(f"{named}: VTK cannot write this data so. Try another format.")
-
-
-def _unstructured(dataset: Any) -> Any:
-    append = vtkAppendFilter()
-    append.SetOutputPointsPrecision(append.DOUBLE_PRECISION)
-    if not dataset.IsA("vtkCompositeDataSet"):
-        append.AddInputData(dataset)
-    else:
-        walk = dataset.NewIterator()
-        walk.InitTraversal()
-        while not walk.IsDoneWithTraversal():
-            append.AddInputData(walk.GetCurrentDataObject())
-            walk.GoToNextItem()
-    append.Update()
-    grid = append.GetOutput()
-    grid.GetFieldData().PassData(dataset.GetFieldData())
-    return grid
 
 
 def _groups(dataset: Any) -> list[Any]:

@@ -3,36 +3,19 @@
 One capped process reads them all. A URL in them names a socket that the test itself listens on.
 """
 
-import json
 import os
 import select
 import socket
-import subprocess
 import sys
 
 import h5py
 import numpy as np
 import pytest
 
-from tests.support import ROOT
+from tests.mishaps import capped
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 
-CAPPED = """
-import json, resource, sys
-resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
-resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.describe import describe_case
-
-def outcome(path):
-    try:
-        return f"read {describe_case(path)['vertices']} vertices"
-    except QuadROMError as error:
-        return str(error)
-
-print(json.dumps([outcome(path) for path in sys.argv[1:]]))
-"""
 TOPOLOGY = (
     '<Topology TopologyType="Triangle"><DataItem Dimensions="1 3">0 1 2</DataItem></Topology>'
 )
@@ -183,15 +166,7 @@ def test_each_is_refused_for_its_own_reason_and_nothing_is_fetched(tmp_path):
         url = f"http://127.0.0.1:{server.getsockname()[1]}"
         for name, (text, _) in FILES.items():
             (folder / name).write_text(text.replace("URL", url))
-        done = subprocess.run(
-            [sys.executable, "-c", CAPPED, *FILES],
-            cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"},
-            capture_output=True,
-            text=True,
-            timeout=300,
-        )
+        messages = capped("describe_case(path)['vertices']", FILES, folder)
         assert not select.select([server], [], [], 0)[0], "something connected"
-    assert done.returncode == 0, done.stderr
-    outcomes = zip(FILES, json.loads(done.stdout), strict=True)
+    outcomes = zip(FILES, messages, strict=True)
     assert {name: said for name, said in outcomes if FILES[name][1] not in said} == {}

@@ -11,11 +11,10 @@ import numpy as np
 from vtkmodules import vtkIOXML
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import VTK_CHAR, vtkOutputWindow, vtkStringOutputWindow
-from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkIOLegacy import vtkGenericDataObjectReader
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.grid import from_vtk
+from quadrom_vtk.grid import blocks, from_vtk, unstructured
 from quadrom_vtk.mesh import Mesh
 
 _XML_READERS = {
@@ -65,26 +64,17 @@ def _legacy_reader(path: Path) -> Any:
 
 
 def _datasets(output: Any) -> Iterator[Any]:
-    if output is not None and output.IsA("vtkCompositeDataSet"):
-        blocks = output.NewIterator()
-        blocks.InitTraversal()
-        while not blocks.IsDoneWithTraversal():
-            yield from _datasets(blocks.GetCurrentDataObject())
-            blocks.GoToNextItem()
-    elif output is not None and output.IsA("vtkDataSet") and output.GetNumberOfPoints():
-        grid = _without_ghost_cells(output)
-        if grid.GetNumberOfPoints():
-            yield grid
+    for block in [] if output is None else blocks(output):
+        if block.IsA("vtkDataSet") and block.GetNumberOfPoints():
+            grid = _without_ghost_cells(block)
+            if grid.GetNumberOfPoints():
+                yield grid
 
 
 def _without_ghost_cells(dataset: Any) -> Any:
     if dataset.GetCellGhostArray() is None:
         return dataset
-    append = vtkAppendFilter()
-    append.SetOutputPointsPrecision(append.DOUBLE_PRECISION)
-    append.AddInputData(dataset)
-    append.Update()
-    grid = append.GetOutput()
+    grid = unstructured(dataset)
     grid.RemoveGhostCells()
     return grid
 

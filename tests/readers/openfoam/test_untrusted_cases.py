@@ -1,10 +1,8 @@
 """A case runs nothing, cannot exhaust the machine, and when damaged ends in our own error."""
 
 import gzip
-import json
 import os
 import re
-import subprocess
 import sys
 import warnings
 
@@ -16,8 +14,8 @@ import quadrom_vtk as qv
 from examples.openfoam_sweep import write
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.openfoam import read_entry
+from tests.mishaps import capped
 from tests.readers.openfoam.foam import edit, own_case
-from tests.support import ROOT
 
 ASCII, HUGE = "label64_scalar64_as_ascii", 10**14
 
@@ -158,21 +156,6 @@ TRIALS = {
     "4 GB of zeros": (ASCII, _zeros, "unpacks to over 100 times"),
     "pipe": (ASCII, _pipe, "not a regular file"),
 }
-CAPPED = """
-import json, resource, sys
-resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
-resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.openfoam import FoamCase
-
-def outcome(path):
-    try:
-        return f"read {len(FoamCase(path).read(0.4, ['p']).mesh.points)} vertices"
-    except QuadROMError as error:
-        return str(error)
-
-print(json.dumps([outcome(path) for path in sys.argv[1:]]))
-"""
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
@@ -180,14 +163,8 @@ def test_loops_and_false_sizes_are_refused_under_a_cap_on_memory_and_time(tmp_pa
     cases = [own_case(name, tmp_path / str(n)) for n, (name, _, _) in enumerate(TRIALS.values())]
     for case, (_, change, _) in zip(cases, TRIALS.values(), strict=True):
         change(case)
-    done = subprocess.run(
-        [sys.executable, "-c", CAPPED, *cases],
-        env=os.environ | {"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"},
-        capture_output=True,
-        timeout=300,
-        check=True,
-    )
-    outcomes = dict(zip(TRIALS, json.loads(done.stdout), strict=True))
+    said = capped("len(FoamCase(path).read(0.4, ['p']).mesh.points)", cases)
+    outcomes = dict(zip(TRIALS, said, strict=True))
     assert not {name: text for name, text in outcomes.items() if TRIALS[name][2] not in text}
 
 
