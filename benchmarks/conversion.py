@@ -20,7 +20,7 @@ def measure(quick: bool) -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(DATA / "openfoam" / "cavity.tar.xz") as packed:
             packed.extractall(folder, filter="data")
-        return _compare(Path(folder) / "runs.csv", repeats=1 if quick else 3)
+        return _compare(Path(folder) / "runs.csv", repeats=1 if quick else 5)
 
 
 def _compare(table: Path, repeats: int) -> list[Row]:
@@ -40,17 +40,14 @@ def _compare(table: Path, repeats: int) -> list[Row]:
             for name, values in plain.items():
                 values.append(np.array(arrays[name]))
 
-    def convert(jobs: int | None) -> None:
+    def convert() -> None:
         output.unlink(missing_ok=True)  # or else no run would be read again
-        qv.read_study(table, _FIELDS, output=output, jobs=jobs)
+        qv.read_study(table, _FIELDS, output=output)
 
-    baseline = best_time(loop, repeats)
-    rows = []
-    for jobs, words in ((None, "all cores"), (1, "one process")):
-        seconds = best_time(lambda jobs=jobs: convert(jobs), repeats)
-        for name, values in plain.items():
-            np.testing.assert_allclose(qv.read_study(output).snapshots(name), values, atol=1e-6)
-        work = f"convert {len(markers)} OpenFOAM cases, {words}"
-        note = "the loop keeps its arrays in memory, and writes no file"
-        rows.append(Row(work, "loop over pyvista's reader", seconds, baseline, 2, True, note=note))
-    return rows
+    # In turns, so that both meet the same load on the machine.
+    times = np.min([[best_time(work, 1) for work in (convert, loop)] for _ in range(repeats)], 0)
+    for name, values in plain.items():
+        np.testing.assert_allclose(qv.read_study(output).snapshots(name), values, atol=1e-6)
+    work = f"convert {len(markers)} OpenFOAM cases"
+    note = "the loop keeps its arrays in memory, and writes no file"
+    return [Row(work, "a loop over pyvista's reader", *times, 2, True, note=note)]

@@ -87,7 +87,7 @@ def _problem(arrays: Mapping[str, NDArray[Any]]) -> str | None:
         return "the cells' offsets do not match their vertices"
     if len(connectivity) and not 0 <= connectivity.min() <= connectivity.max() < len(points):
         return "a cell names a vertex that does not exist"
-    sizes = np.diff(offsets.astype(np.int64))
+    sizes = np.diff(offsets.astype(np.int64, copy=False))
     for kind in np.unique(types).tolist():
         if kind not in _EXACT_NODES and kind not in _LEAST_NODES:
             return f"VTK cell type {kind} is not supported"

@@ -12,6 +12,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_BY_DEFAULT = 8  # each process holds a mesh, and a login node has hundreds of processors
+_MEMORY_BY_DEFAULT = 2 * 2**30  # bytes, for all the processes together
 
 
 class Workers:
@@ -28,6 +29,7 @@ class Workers:
             raise QuadROMError(f"jobs is {jobs!r}. Give a whole number, 1 or more.")
         self.jobs = jobs or min(_processors(), _MOST_BY_DEFAULT)
         self.scheduler = scheduler
+        self._free = jobs is None
         self._pool: Any = None
 
     def __enter__(self) -> Workers:
@@ -45,6 +47,11 @@ class Workers:
         pool, self._pool = self._pool, None
         if pool is not None:
             pool.close()
+
+    def expect(self, size: int) -> None:
+        """Each process will need `size` bytes: unless told how many, use fewer if that is much."""
+        if self._free and self.scheduler is None and self._pool is not None:
+            self._pool.children = min(self.jobs, max(_MEMORY_BY_DEFAULT // size, 1)) - 1
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """The results in order, of which only a few for each worker are held at a time.

@@ -29,7 +29,7 @@ _START = (
     "from quadrom_vtk.parallel.child import serve; serve()"
 )
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-_HEAD_START = 0.05  # seconds; work that is over sooner starts no process
+_HEAD_START = 1.0  # seconds; work that is over sooner would not repay the start of a process
 _AHEAD = 3  # items in hand for each process
 
 
@@ -37,7 +37,7 @@ class Pool:
     """The caller and up to `children` processes, which last for one `map`."""
 
     def __init__(self, children: int) -> None:
-        self._children = children
+        self.children = children
         self._crews: list[_Crew] = []
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
@@ -45,8 +45,8 @@ class Pool:
         rest, crew = iter(items), _Crew(function)
         self._crews.append(crew)
         try:
-            pending = deque(map(crew.submit, islice(rest, _AHEAD * (self._children + 1))))
-            crew.hire(min(self._children, len(pending) - 1))
+            pending = deque(map(crew.submit, islice(rest, _AHEAD * (self.children + 1))))
+            crew.hire(min(self.children, len(pending) - 1))
             while pending:
                 while not pending[0].done() and crew.work_here():
                     pass

@@ -37,8 +37,9 @@ def plain_mesh(
     """An unchecked mesh from points (N, 1 to 3) and each cell's number of vertices and VTK type."""
     if points.ndim == 2 and points.shape[1] < 3:
         points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
-    offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-    return Mesh(points.astype(np.float64), connectivity, offsets, types)
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, dtype=np.int64, out=offsets[1:])
+    return Mesh(points.astype(np.float64, copy=False), connectivity, offsets, types)
 
 
 def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Frame:
@@ -50,9 +51,11 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Fram
     """
     starts = np.cumsum([0] + [len(piece.mesh.points) for piece in pieces])
     whole = _concatenate([piece.mesh for piece in pieces], starts)
-    apart = np.bincount(whole.connectivity).max(initial=0) == 1
-    kept, vertex_of = _vertices(whole, weld or apart or len(pieces) > 1)
-    mesh = replace(_renumbered(whole, vertex_of), points=whole.points[kept])
+    uses = np.bincount(whole.connectivity, minlength=len(whole.points))
+    kept, vertex_of = _vertices(whole.points, uses, weld or uses.max() == 1 or len(pieces) > 1)
+    mesh = whole
+    if len(kept) < len(whole.points):
+        mesh = replace(_renumbered(whole, vertex_of), points=whole.points[kept])
     fields = {}
     for name in dict.fromkeys(name for piece in pieces for name in piece.names()):
         if not all(name in piece.names() for piece in pieces):
@@ -113,11 +116,11 @@ def _mean(vertices: IntArray, values: FloatArray, weights: FloatArray, count: in
     return mean[:count]
 
 
-def _vertices(mesh: Mesh, weld: bool) -> tuple[IntArray, IntArray]:
+def _vertices(points: FloatArray, uses: IntArray, weld: bool) -> tuple[IntArray, IntArray]:
     """The points that become vertices, in order, and each point's vertex (their count if none)."""
-    first = first_at_position(mesh.points) if weld else np.arange(len(mesh.points))
+    first = first_at_position(points) if weld else np.arange(len(points))
     used = np.zeros(len(first), bool)
-    used[first[mesh.connectivity] if len(mesh.connectivity) else first] = True
+    used[first[uses > 0] if uses.any() else first] = True
     kept = np.flatnonzero(used)
     return kept, np.where(used, np.cumsum(used) - 1, len(kept))[first]
 

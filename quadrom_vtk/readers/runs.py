@@ -52,7 +52,8 @@ def read_study(
         resample: carry runs on other meshes to the first run's mesh, or to the mesh in this file.
         skip_bad: go on without the runs that cannot be read, and note them in `Study.skipped`.
         output: the study file to write. Runs that it holds already are not read again.
-        jobs: how many processes read; by default, one for each processor, up to 8.
+        jobs: how many processes read; by default, one for each processor, up to 8, and fewer
+            for a very large mesh.
         scheduler: the address of a Dask scheduler whose workers read instead.
     """
     as_path(source, "a run table, a folder pattern, a case or a study file")

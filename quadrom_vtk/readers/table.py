@@ -98,7 +98,8 @@ def _under_header(sheet: Table, wanted: Sequence[str]) -> tuple[tuple[int, ...],
     best, header, start = (0, 0, 0), [], 0
     for index, row in enumerate(rows[:_HEADER_WITHIN]):
         # numpy.savetxt writes its header as a comment.
-        for names in (row.cells, _uncommented(row.cells, sheet.delimiter)):
+        commented = row.cells[0].startswith("#")
+        for names in [row.cells, _uncommented(row.cells, sheet.delimiter)][: 1 + commented]:
             columns = replace(sheet, names=names).columns
             numbers = sum(bool(readings(name)) for name in names)
             fit = sum(bool(columns(name)) for name in wanted), -numbers, sum(map(bool, names))

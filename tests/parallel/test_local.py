@@ -50,3 +50,15 @@ def test_the_caller_works_alone_where_no_child_can_start(tmp_path, monkeypatch):
 def test_jobs_are_counted_from_one(jobs):
     with pytest.raises(QuadROMError, match="1 or more"):
         Workers(jobs)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "gigabytes", "children"), [(None, 0.01, 3), (None, 1, 1), (None, 5, 0), (4, 5, 3)]
+)
+def test_large_meshes_get_fewer_processes_unless_jobs_are_given(
+    monkeypatch, jobs, gigabytes, children
+):
+    monkeypatch.setattr("quadrom_vtk.parallel._processors", lambda: 4)
+    with Workers(jobs) as workers:
+        workers.expect(round(gigabytes * 1e9))
+        assert workers._pool.children == children

@@ -86,10 +86,13 @@ class Conversion:
         """Read every run onto the mesh of the first readable leader."""
         reference, settled = self._reference(leaders, source)
         mesh, shapes = mesh_digest(reference.geometry), reference._store.shapes
-        parts = Parts(self.output.absolute(), digest(mesh, shapes))
+        sizes = (len(reference.geometry.points) * reference.components(name) for name in shapes)
+        parts = Parts(self.output.absolute(), digest(mesh, shapes), tuple(sizes))
         held = self._held(mesh, shapes)
         mesh_name = str(self.selection.mesh or reference.names[0])
         reader = Reader(self.selection, reference, mesh_name, parts, frozenset(held))
+        # A process holds the study's mesh, a run's mesh, and copies while it checks that.
+        self.workers.expect(3 * sum(a.nbytes for a in reference.geometry.arrays().values()))
         reports = []
         with progress(len(self.runs), "reading runs") as bar:
             for report in self.workers.map(reader, self._addressed()):

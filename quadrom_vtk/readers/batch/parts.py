@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-import zipfile
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from quadrom_vtk.files import hidden_beside, writing
 from quadrom_vtk.readers.batch.selection import digest
 from quadrom_vtk.study import Study
 
-_DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile)
+_CHECKSUM_BYTES = 4
 
 
 def work_folder(output: Path) -> Path:
@@ -26,40 +27,62 @@ def work_folder(output: Path) -> Path:
 
 @dataclass(frozen=True)
 class Parts:
-    """Snapshots by stamp, on one mesh and with one list of fields, which `layout` stands for."""
+    """Snapshots by stamp, on one mesh and with one list of fields, which `layout` stands for.
+
+    A part holds each field in turn: as many doubles as `sizes` says, then their checksum.
+    """
 
     output: Path
     layout: str
+    sizes: tuple[int, ...]
 
     def has(self, stamp: str) -> bool:
         """Whether the part is there and passes its checksums, which spares waiting for the disk."""
-        try:
-            with zipfile.ZipFile(self._path(stamp)) as archive:
-                return archive.testzip() is None
-        except _DAMAGE:
-            return False
+        return all(self._field(stamp, index) is not None for index in range(len(self.sizes)))
 
     def write(self, stamp: str, fields: Sequence[FloatArray]) -> None:
-        temporary = self._path(stamp).with_suffix(f".{os.urandom(4).hex()}.npz")
+        temporary = self._path(stamp).with_suffix(f".{os.urandom(4).hex()}.part")
         with writing(self.output):
             try:
-                np.savez(temporary, *fields)
+                with temporary.open("wb") as file:
+                    for field in fields:
+                        values = np.ascontiguousarray(field, "<f8").data
+                        file.writelines([values, _checksum(values)])
                 temporary.replace(self._path(stamp))
             finally:
                 temporary.unlink(missing_ok=True)
 
     def read(self, stamp: str, index: int) -> FloatArray:
-        try:
-            with np.load(self._path(stamp), allow_pickle=False) as arrays:
-                return arrays[f"arr_{index}"]
-        except _DAMAGE:
+        """A field's values, flat."""
+        values = self._field(stamp, index)
+        if values is None:
             raise QuadROMError(
                 f"{self.output}: a snapshot that was just read is missing or damaged in "
-                f"{work_folder(self.output)}. Convert again, with no other command at work on it."
-            ) from None
+                f"{self._folder}. Convert again, with no other command at work on it."
+            )
+        return values
+
+    def _field(self, stamp: str, index: int) -> FloatArray | None:
+        values = np.empty(self.sizes[index], "<f8")
+        try:
+            with self._path(stamp).open("rb") as file:
+                file.seek(sum(8 * size + _CHECKSUM_BYTES for size in self.sizes[:index]))
+                file.readinto(values.data)
+                whole = file.read(_CHECKSUM_BYTES) == _checksum(values.data)
+        except OSError:
+            return None
+        return values if whole else None
+
+    @cached_property
+    def _folder(self) -> Path:
+        return work_folder(self.output)
 
     def _path(self, stamp: str) -> Path:
-        return work_folder(self.output) / f"{digest(self.layout, stamp)}.npz"
+        return self._folder / f"{digest(self.layout, stamp)}.part"
+
+
+def _checksum(values: memoryview) -> bytes:
+    return zlib.crc32(values).to_bytes(_CHECKSUM_BYTES, "little")
 
 
 class PartStore:
@@ -86,4 +109,6 @@ class PartStore:
         if stamp in self._held:
             study, row = self._held[stamp]
             return study[row].snapshots(name)[0]
-        return self._parts.read(stamp, list(self.shapes).index(name))
+        return self._parts.read(stamp, list(self.shapes).index(name)).reshape(
+            -1, *self.shapes[name]
+        )

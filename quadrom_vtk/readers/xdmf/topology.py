@@ -50,7 +50,8 @@ def read_mesh(grid: Node) -> Mesh:
     declared = topology.word("NumberOfElements")
     if declared and int(declared) != len(types):
         raise damaged(grid.path, f"it declares {declared} cells, but holds {len(types)}")
-    connectivity = connectivity - int(topology.word("BaseOffset", default="0"))
+    if base := int(topology.word("BaseOffset", default="0")):
+        connectivity = connectivity - base
     mesh = plain_mesh(_points(geometries[0]), connectivity, sizes, types)
     return Mesh.from_arrays(mesh.arrays(), str(grid.path))
 
@@ -82,8 +83,8 @@ def _cells(topology: Node) -> tuple[IntArray, IntArray, IntArray]:
     count = indices.size // nodes
     return (
         indices.ravel(),
-        np.full(count, nodes),
-        np.full(count, _SIMPLEST.get((kind, nodes), kind)),
+        np.broadcast_to(nodes, count),
+        np.full(count, _SIMPLEST.get((kind, nodes), kind), np.uint8),
     )
 
 
