@@ -38,7 +38,7 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("place", LEVEL)
+@pytest.mark.parametrize("place", sorted(LEVEL))
 def test_a_layer_imports_only_what_it_may(place):
     paths = [*(PACKAGE / place).rglob("*.py"), *PACKAGE.glob(f"{place}.py")]
     assert paths
