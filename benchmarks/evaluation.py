@@ -80,13 +80,26 @@ def _new_value(model: qv.Model, target: Any) -> list[Row]:
     by_column, vector = np.asfortranarray(matrix), np.ones(columns, np.float32)
     least = _ProductFilter(lambda: by_column @ vector)
     least.SetInputDataObject(target)
-    works = (slide, lambda: matrix @ vector, lambda: by_column @ vector, least.rerun)
+    there = model.on(target)
+    works = (
+        slide,
+        lambda: matrix @ vector,
+        lambda: by_column @ vector,
+        least.rerun,
+        lambda: there.predict(next(values)),
+    )
     # In turns, so that all meet the same load on the machine.
     times = [[best_time(work, 10) for work in works] for _ in range(10)]
-    ours, plain, fastest, floor = np.min(times, axis=0)
+    ours, plain, fastest, floor, predict = np.min(times, axis=0)
     work = f"a new parameter value on {target.n_points:,} points, through the VTK filter"
     baseline = f"a float32 matrix-vector product, {target.n_points:,} × {columns}"
-    note = f"a Python filter that does that product and nothing else takes {floor / fastest:.2f}×"
+    parts = {
+        "the product": fastest,
+        "parameters and coefficients": predict - fastest,
+        "VTK's pipeline round a Python filter": floor - fastest,
+        "copying the input and attaching arrays": ours - predict - floor + fastest,
+    }
+    note = "; ".join(f"{name} {1000 * seconds:.2f} ms" for name, seconds in parts.items())
     return [
         Row(work, f"{baseline}, in numpy's default order", ours, plain, 1.5, False),
         Row(work, f"{baseline}, stored by column as ours is", ours, fastest, 1.5, False, note=note),
