@@ -28,7 +28,7 @@ def find_paraview(named: str | None = None) -> Path:
     """The program: as named, on PATH, or the newest in a usual place."""
     if named:
         inside = ("bin/paraview", "Contents/MacOS/paraview", "paraview")
-        for candidate in (named, *(str(Path(named, part)) for part in inside)):
+        for candidate in (named, *(str(Path(named, part).absolute()) for part in inside)):
             if found := shutil.which(candidate):
                 return Path(found).absolute()
         raise QuadROMError(f"{named}: is not a program. Give ParaView's program or its folder.")

@@ -85,11 +85,13 @@ def test_warnings_reach_the_caller(model):
 
 
 def test_a_filter_that_failed_is_collected_quietly(model, capfd):
-    algorithm = EvaluateFilter(model, parameters=[1, 2])
-    with contextlib.suppress(QuadROMError):
-        run(algorithm, models.plate(3))
-    failure = weakref.ref(algorithm.failure)  # whose traceback refers to the filter
-    del algorithm
+    def fail():
+        algorithm = EvaluateFilter(model, parameters=[1, 2])
+        with contextlib.suppress(QuadROMError):
+            run(algorithm, models.plate(3))
+        return weakref.ref(algorithm.failure)  # whose traceback refers to the filter
+
+    failure = fail()
     gc.collect()
     assert failure() is None
     assert capfd.readouterr().err == ""

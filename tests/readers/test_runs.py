@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -216,7 +217,8 @@ def test_a_script_needs_no_main_guard(tmp_path):
         f"import sys; sys.path.insert(0, {str(ROOT)!r})\n"
         "started = []\n"
         "sys.addaudithook(lambda event, _: event == 'subprocess.Popen' and started.append(1))\n"
-        "import quadrom_vtk as qv\n"
+        "import quadrom_vtk as qv, quadrom_vtk.parallel.local as local\n"
+        "local._HEAD_START = 0\n"
         "print('once', len(qv.read_study('runs.csv', jobs=2)), bool(started))\n"
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
@@ -225,7 +227,8 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 def test_two_processes_read_the_cavity_cases_in_order(unpacked):
     (table,) = unpacked("openfoam/cavity.tar.xz").rglob("runs.csv")
-    study = qv.read_study(table, "U", jobs=2)
+    with mock.patch("quadrom_vtk.parallel.local._HEAD_START", 0):
+        study = qv.read_study(table, "U", jobs=2)
     lid = study.snapshots("U")[:, :, 0].max(axis=1)
     assert len(study) == 150
     np.testing.assert_allclose(lid, study.parameters["lid_speed"], rtol=1e-5)

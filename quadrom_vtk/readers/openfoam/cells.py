@@ -29,8 +29,6 @@ def build_cells(mesh: PolyMesh, where: str) -> Mesh:
         reader = vtkOpenFOAMReader()
         reader.SetFileName(str(_write_copy(mesh, Path(folder))))
         reader.SetCreateCellToPoint(False)
-        if hasattr(reader, "SetDecomposePolyhedra"):  # later versions never split them
-            reader.SetDecomposePolyhedra(False)
         reader.Update()
         grid = reader.GetOutput().GetBlock(0)
     if grid is None or grid.GetNumberOfCells() != mesh.cell_count:
