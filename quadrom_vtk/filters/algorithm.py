@@ -71,7 +71,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         finally:
             self._called_directly = False
         if self.failure:
-            raise self.failure
+            raise _detached(self.failure)
 
     def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
         source = vtkDataObject.GetData(in_info[0]) if self.inputs else None
@@ -99,7 +99,7 @@ class Algorithm(VTKPythonAlgorithmBase):
                 output.ShallowCopy(self.compute(source, time))
             except Exception as error:
                 output.Initialize()
-                self.failure = error
+                self.failure = _detached(error)
         # With the input's time on the output, VTK would skip a later request for that time.
         if not self.failure and self._offer_times(info) and time is not None:
             output.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), time)
@@ -126,6 +126,11 @@ class Algorithm(VTKPythonAlgorithmBase):
                 window.DisplayWarningText(f"QuadROM: warning: {one_line(text)}\n")
         if self.failure and not self._called_directly:
             window.DisplayErrorText(f"QuadROM: error: {one_line(self.failure)}\n")
+
+
+def _detached(error: Exception) -> Exception:
+    """Our own error without its traceback, whose frames would keep the filter alive."""
+    return QuadROMError(*error.args) if isinstance(error, QuadROMError) else error
 
 
 def one_line(problem: Exception | str) -> str:
