@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from quadrom_vtk.errors import QuadROMError as QuadROMError
     from quadrom_vtk.errors import QuadROMWarning as QuadROMWarning
+    from quadrom_vtk.geometry.refine import refine as refine
     from quadrom_vtk.readers.case import read_case as read_case
     from quadrom_vtk.readers.runs import read_study as read_study
     from quadrom_vtk.rom.file import load as load
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from quadrom_vtk.training.leave_one_out import loo_errors as loo_errors
     from quadrom_vtk.training.suggest import suggest as suggest
     from quadrom_vtk.training.train import train as train
-    from quadrom_vtk.transfer.refine import refine as refine
     from quadrom_vtk.views.report import report as report
     from quadrom_vtk.views.viewer import plot as plot
 
@@ -35,7 +35,7 @@ _HOMES = {
     "plot": "views.viewer",
     "read_case": "readers.case",
     "read_study": "readers.runs",
-    "refine": "transfer.refine",
+    "refine": "geometry.refine",
     "report": "views.report",
     "suggest": "training.suggest",
     "train": "training.train",

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 
 
 class Store(Protocol):
@@ -103,7 +103,7 @@ class Study:
     @property
     def mesh(self) -> Any:
         """A new `pyvista.UnstructuredGrid` of the mesh, without fields."""
-        from quadrom_vtk.grid import to_pyvista
+        from quadrom_vtk.geometry.grid import to_pyvista
 
         return to_pyvista(self.geometry)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # VTK takes no such name
 
@@ -18,7 +18,7 @@ _NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # VTK takes no such name
 def checked_mesh(mesh: Any) -> Mesh:
     """The neutral mesh of a data set."""
     if not isinstance(mesh, Mesh):
-        from quadrom_vtk.grid import from_vtk
+        from quadrom_vtk.geometry.grid import from_vtk
 
         mesh = from_vtk(mesh)
     return Mesh.from_arrays(mesh.arrays(), "The study")

@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.study import Study
 
 

@@ -13,7 +13,7 @@ from quadrom_vtk.filters.datasets import add_array, attributes_of, locations, wr
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE
 from quadrom_vtk.filters.totals import distinct_sums
-from quadrom_vtk.grid import blocks
+from quadrom_vtk.geometry.grid import blocks
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.field import FieldModel

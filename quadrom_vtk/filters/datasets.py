@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObjectTypes
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.grid import cursors, points_of
+from quadrom_vtk.geometry.grid import cursors, points_of
 
 
 def copy_blocks(data: Any, change: Callable[[Any, Any], None]) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from quadrom_vtk.filters.evaluate import EvaluateFilter
-from quadrom_vtk.grid import to_vtk
+from quadrom_vtk.geometry.grid import to_vtk
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import Model
@@ -23,7 +23,7 @@ class ModelSource(EvaluateFilter):
         if self._mesh is None or self._mesh[:2] != (model, levels):
             grid = to_vtk(model.geometry)
             if levels:
-                from quadrom_vtk.transfer.refine import refine
+                from quadrom_vtk.geometry.refine import refine
 
                 grid = refine(grid, levels)
             self._mesh = model, levels, grid

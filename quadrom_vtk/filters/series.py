@@ -20,8 +20,8 @@ from quadrom_vtk.filters.command import last_words, start
 from quadrom_vtk.filters.datasets import wrap
 from quadrom_vtk.filters.messages import receive, send
 from quadrom_vtk.filters.model_file import stamp
-from quadrom_vtk.grid import to_vtk
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.grid import to_vtk
+from quadrom_vtk.geometry.mesh import Mesh
 
 
 class _Reader:

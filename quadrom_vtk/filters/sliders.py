@@ -10,7 +10,7 @@ from quadrom_vtk.errors import warn
 from quadrom_vtk.filters.datasets import attributes_of
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE, VALID
-from quadrom_vtk.grid import blocks
+from quadrom_vtk.geometry.grid import blocks
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import Model

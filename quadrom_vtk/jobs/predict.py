@@ -13,11 +13,11 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning, warn
 from quadrom_vtk.filters.predictor import NONE_INSIDE, VALID, Predictor
-from quadrom_vtk.grid import to_vtk
+from quadrom_vtk.geometry.grid import to_vtk
+from quadrom_vtk.geometry.refine import refine
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.table import read_parameters
 from quadrom_vtk.rom.model import Model
-from quadrom_vtk.transfer.refine import refine
 from quadrom_vtk.writers.steps import attach, write_steps
 
 

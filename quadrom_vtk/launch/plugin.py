@@ -17,7 +17,7 @@ PACKAGE = Path(__file__).resolve().parent.parent
 MEND = PACKAGE / "launch" / "debian12"
 
 # What runs inside ParaView: these folders, and the package's top-level modules.
-_PORTABLE = ("filters", "rom", "transfer")
+_PORTABLE = ("filters", "geometry", "rom", "transfer")
 _README = """\
 The QuadROM plugin for ParaView 5.11 and later. Keep these files together.
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from quadrom_vtk.errors import QuadROMWarning
 from quadrom_vtk.filters.algorithm import one_line
 from quadrom_vtk.filters.messages import receive, send
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.study import Study
 
 Answer = tuple[dict[str, Any], list[NDArray[Any]]]

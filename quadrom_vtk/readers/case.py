@@ -8,7 +8,7 @@ from typing import Any
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, as_path
-from quadrom_vtk.grid import to_pyvista
+from quadrom_vtk.geometry.grid import to_pyvista
 from quadrom_vtk.readers import foreign, openfoam, xdmf
 from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.series import Record, Series

@@ -10,7 +10,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 
 # Two vertices are one if they differ by no more than six printed digits allow, and by far less
 # than the distance to their neighbours.

@@ -9,7 +9,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import BoolArray, FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.source import Frame
 
 _GHOST_WEIGHT = 2.0**-200  # counts only where no piece owns the vertex

@@ -13,7 +13,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.pieces import first_at_position
 from quadrom_vtk.readers.source import Frame
 from quadrom_vtk.readers.times import list_times

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)

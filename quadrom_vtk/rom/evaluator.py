@@ -126,7 +126,7 @@ def _points_of(target: Any) -> FloatArray:
     """The points of a VTK data set or of an array, as (n, 3) in double precision."""
     # pyvista's arrays answer to VTK's methods too.
     if hasattr(target, "IsA") and not isinstance(target, np.ndarray):
-        from quadrom_vtk.grid import points_of
+        from quadrom_vtk.geometry.grid import points_of
 
         return points_of(target)
     try:

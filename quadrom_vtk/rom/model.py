@@ -10,7 +10,7 @@ import quadrom_vtk
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.rom.checks import expect
 from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.field import FieldModel
@@ -48,7 +48,7 @@ class Model:
     @property
     def mesh(self) -> Any:
         """The training mesh, as a new `pyvista.UnstructuredGrid`."""
-        from quadrom_vtk.grid import to_pyvista
+        from quadrom_vtk.geometry.grid import to_pyvista
 
         return to_pyvista(self.geometry)
 

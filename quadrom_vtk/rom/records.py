@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.rom.checks import Inconsistent, expect
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.rom.field import FieldModel, basis_at
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def read_block(study: Runs, field: str, magnitude: bool, vertices: slice) -> Flo
 
 def volume_weights(mesh: Mesh) -> FloatArray:
     """Each vertex's share of the domain, scaled to a mean of one: (N,)."""
-    from quadrom_vtk.transfer.shape import vertex_volumes
+    from quadrom_vtk.geometry.measures import vertex_volumes
 
     volumes = vertex_volumes(mesh)
     if not volumes.any():

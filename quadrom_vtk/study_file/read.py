@@ -16,7 +16,7 @@ import numpy as np
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.study import Study
 from quadrom_vtk.study_file import hdf5
 from quadrom_vtk.study_file.hdf5 import Extent

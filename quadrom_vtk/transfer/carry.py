@@ -9,14 +9,14 @@ from numpy.typing import DTypeLike
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.axes import round_off
+from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.nodes import extend
 from quadrom_vtk.transfer.boxes import blocks
 from quadrom_vtk.transfer.domain import NOWHERE, Domain
 from quadrom_vtk.transfer.gradients import Gradients
 from quadrom_vtk.transfer.locate import Location
-from quadrom_vtk.transfer.nodes import extend
 from quadrom_vtk.transfer.rings import Rings
-from quadrom_vtk.transfer.shape import round_off
 
 _COLUMNS_AT_ONCE = 12
 

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.axes import local_axes
+from quadrom_vtk.geometry.elements import Elements, linear_elements
+from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.nodes import extend
+from quadrom_vtk.geometry.reference import VERTEX, ReferenceCell
 from quadrom_vtk.transfer.boxes import BoxTree, blocks
-from quadrom_vtk.transfer.elements import Elements, linear_elements
 from quadrom_vtk.transfer.inversion import invert
-from quadrom_vtk.transfer.nodes import extend
-from quadrom_vtk.transfer.reference import VERTEX, Shape
-from quadrom_vtk.transfer.shape import frame_of
 
 NOWHERE = -1
 _FACES_AT_ONCE = 65_536
@@ -25,7 +25,7 @@ class Domain:
     """Elements are numbered through `groups`. `points` (space, nodes) is in the mesh's frame."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.frame = frame_of(mesh)
+        self.frame = local_axes(mesh)
         groups, self.blends = linear_elements(mesh)
         self.dimension = max((group.shape.dimension for group in groups), default=0)
         self.groups = [group for group in groups if group.shape.dimension == self.dimension]
@@ -47,7 +47,7 @@ class Domain:
         for name in ("tree", "neighbours"):
             vars(self).pop(name, None)
 
-    def by_shape(self, elements: IntArray) -> Iterator[tuple[Shape, IntArray, IntArray]]:
+    def by_shape(self, elements: IntArray) -> Iterator[tuple[ReferenceCell, IntArray, IntArray]]:
         """For each shape among `elements`: the shape, its places there, and the nodes (k, m)."""
         for group, start, end in zip(self.groups, self.starts, self.starts[1:], strict=False):
             rows = np.flatnonzero((start <= elements) & (elements < end))

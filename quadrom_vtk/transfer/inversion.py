@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.transfer.reference import Shape
+from quadrom_vtk.geometry.reference import ReferenceCell
 
 _NEWTON_STEPS = 20
 
@@ -45,7 +45,7 @@ def solve(edges: FloatArray, target: FloatArray) -> FloatArray:
 
 
 @np.errstate(all="ignore")
-def invert(shape: Shape, corners: FloatArray) -> FloatArray:
+def invert(shape: ReferenceCell, corners: FloatArray) -> FloatArray:
     """The coordinates (dimension, n) at which each cell (space, corners, n) reaches the origin,
     or comes nearest if it is a surface or a curve. NaN where none were found."""
     if not shape.dimension:

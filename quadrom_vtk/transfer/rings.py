@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from quadrom_vtk.arrays import BoolArray, IntArray
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.cells import batches
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.transfer.boxes import blocks, run_starts
-from quadrom_vtk.transfer.cells import batches
 
 _PAIRS_AT_ONCE = 400_000
 _PAIRS_IN_CACHE = 50_000

@@ -14,10 +14,10 @@ from quadrom_vtk.filters.datasets import attributes_of
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE, ONE_SET, VALID
 from quadrom_vtk.filters.sliders import middle
-from quadrom_vtk.grid import blocks
+from quadrom_vtk.geometry.grid import blocks
+from quadrom_vtk.geometry.refine import refine as refined
 from quadrom_vtk.rom.file import load
 from quadrom_vtk.rom.model import Model
-from quadrom_vtk.transfer.refine import refine as refined
 from quadrom_vtk.writers.steps import attach
 
 

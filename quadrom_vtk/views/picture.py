@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.axes import spanning_axes
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.rom.model import Model
 from quadrom_vtk.rom.scoring import own_parameters, read_block
 from quadrom_vtk.study import Study
 from quadrom_vtk.transfer.carry import Transfer
-from quadrom_vtk.transfer.shape import spanning_axes
 
 _PIXELS = 640
 # A plane that meets the mesh in less than this share of its pixels shows nothing of a surface.

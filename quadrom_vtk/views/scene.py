@@ -11,9 +11,9 @@ from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataSet
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.filters.predictor import NONE_INSIDE
-from quadrom_vtk.grid import blocks, from_vtk
+from quadrom_vtk.geometry.axes import spanning_axes
+from quadrom_vtk.geometry.grid import blocks, from_vtk
 from quadrom_vtk.rom.model import Model
-from quadrom_vtk.transfer.shape import spanning_axes
 
 
 class Scene:

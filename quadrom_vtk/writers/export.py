@@ -10,7 +10,7 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkStringArray
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.grid import to_vtk
+from quadrom_vtk.geometry.grid import to_vtk
 from quadrom_vtk.readers.batch.reference import target_mesh
 from quadrom_vtk.readers.batch.selection import Selection
 from quadrom_vtk.readers.case import open_case

@@ -15,7 +15,7 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkIOLegacy import vtkDataSetWriter
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.grid import unstructured
+from quadrom_vtk.geometry.grid import unstructured
 
 _XML_TYPES = {
     ".vtu": "UnstructuredGrid",

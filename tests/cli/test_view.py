@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageGrab
 
+from tests.geometry import meshes
 from tests.support import require
-from tests.transfer import meshes
 from tests.transfer.models import square_model
 from tests.views.drawing import require_opengl
 

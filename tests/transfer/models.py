@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 import quadrom_vtk as qv
-from tests.transfer import meshes
+from tests.geometry import meshes
 
 
 def wave(points, a, b=10.0):

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quadrom_vtk import QuadROMError
-from quadrom_vtk.grid import from_vtk
+from quadrom_vtk.geometry.grid import from_vtk
 from quadrom_vtk.transfer import gradients
 from quadrom_vtk.transfer.carry import Transfer
-from tests.transfer import meshes
-from tests.transfer.meshes import KINDS, bent, carried, inside, linear, quadratic, smooth
+from tests.geometry import meshes
+from tests.geometry.meshes import KINDS, bent, carried, inside, linear, quadratic, smooth
 
 seeds = st.integers(0, 2**32 - 1)
 

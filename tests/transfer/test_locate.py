@@ -5,11 +5,11 @@ import pytest
 import pyvista as pv
 
 import quadrom_vtk as qv
-from quadrom_vtk.grid import from_vtk
+from quadrom_vtk.geometry.grid import from_vtk
+from quadrom_vtk.geometry.measures import vertex_volumes
 from quadrom_vtk.transfer.carry import Transfer
-from quadrom_vtk.transfer.shape import vertex_volumes
-from tests.transfer import meshes
-from tests.transfer.meshes import KINDS, carried, inside, linear, moved, quadratic
+from tests.geometry import meshes
+from tests.geometry.meshes import KINDS, carried, inside, linear, moved, quadratic
 
 
 def valid(mesh, points):

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import quadrom_vtk as qv
+from tests.geometry import meshes
 from tests.manual import run_page
-from tests.transfer import meshes
 from tests.transfer.models import step_model, wave, wave_model
 
 NETWORKS = {"method": "quadnet-mu", "steps": 20}

@@ -8,7 +8,7 @@ import pytest
 import pyvista as pv
 
 from quadrom_vtk import Model, QuadROMError, QuadROMWarning
-from tests.transfer import meshes
+from tests.geometry import meshes
 from tests.transfer.models import square_model, transient_model
 
 AT = {"a": 1.7, "b": 20}

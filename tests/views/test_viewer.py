@@ -9,9 +9,9 @@ import pyvista as pv
 from PIL import Image, ImageSequence
 
 from quadrom_vtk import QuadROMError, QuadROMWarning
+from tests.geometry import meshes
 from tests.manual import run_page
 from tests.support import ROOT
-from tests.transfer import meshes
 from tests.transfer.models import square_model, step_model, transient_model, wave_model
 from tests.views.drawing import require_opengl
 

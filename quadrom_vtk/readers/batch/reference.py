@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.batch.selection import Selection, digest
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.matching import Matcher

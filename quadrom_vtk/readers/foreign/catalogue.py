@@ -10,6 +10,7 @@ from functools import cache, lru_cache, partial
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.cells import dimension
 from quadrom_vtk.readers.foreign.isolation import load_pieces
 from quadrom_vtk.readers.foreign.screening import VTK_DATA, VTK_XML, companions, screen
 from quadrom_vtk.readers.guards import MAX_NESTING, damaged, reading, referenced, require_file
@@ -17,7 +18,6 @@ from quadrom_vtk.readers.pieces import Piece, assemble
 from quadrom_vtk.readers.safe_xml import parse_xml
 from quadrom_vtk.readers.series import Record
 from quadrom_vtk.readers.source import Frame
-from quadrom_vtk.transfer.cells import dimension
 
 _BLOCKS = (".vtm", ".vtpc", ".vtpd")
 _PARALLEL = tuple(f".p{suffix[1:]}" for suffix in VTK_XML)

@@ -18,7 +18,7 @@ from typing import Any
 
 import quadrom_vtk
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.foreign.messages import receive, send
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.pieces import Piece

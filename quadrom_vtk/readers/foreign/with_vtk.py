@@ -14,8 +14,8 @@ from vtkmodules.vtkCommonCore import VTK_CHAR, vtkOutputWindow, vtkStringOutputW
 from vtkmodules.vtkIOLegacy import vtkGenericDataObjectReader
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.grid import blocks, from_vtk, unstructured
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.grid import blocks, from_vtk, unstructured
+from quadrom_vtk.geometry.mesh import Mesh
 
 _XML_READERS = {
     ".vtu": vtkIOXML.vtkXMLUnstructuredGridReader,

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from vtkmodules.vtkIOGeometry import vtkOpenFOAMReader
 
-from quadrom_vtk.grid import from_vtk
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.grid import from_vtk
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.polymesh import PolyMesh
 from quadrom_vtk.readers.openfoam.scanner import header_text

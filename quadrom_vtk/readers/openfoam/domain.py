@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.openfoam.cells import build_cells
 from quadrom_vtk.readers.openfoam.layout import Store
 from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES, PolyMesh, read_polymesh

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 
 _MAX_DEGREE = 20
 

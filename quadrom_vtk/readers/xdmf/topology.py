@@ -6,7 +6,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.pieces import plain_mesh
 from quadrom_vtk.readers.xdmf.document import Node

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quadrom_vtk.arrays import BoolArray, IntArray
-from quadrom_vtk.mesh import Mesh
-from quadrom_vtk.transfer.cells import LINEAR, POLYGON, Batch, assemble, batches, faces
-from quadrom_vtk.transfer.elements import linear_elements
-from quadrom_vtk.transfer.nodes import Blend, extend
-from quadrom_vtk.transfer.reference import EXTRUDED, LINE, QUAD, TETRAHEDRON
-from quadrom_vtk.transfer.shape import frame_of
+from quadrom_vtk.geometry.axes import local_axes
+from quadrom_vtk.geometry.cells import LINEAR, POLYGON, Batch, batches, faces, mesh_of
+from quadrom_vtk.geometry.elements import linear_elements
+from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.nodes import Blend, extend
+from quadrom_vtk.geometry.reference import EXTRUDED, LINE, QUAD, TETRAHEDRON
 
 # From the middle of edge 1-3 to that of edge 0-2, as in `reference.subdivision`.
 _INNER_DIAGONAL = np.array([1, -1, 1, -1])
@@ -27,7 +27,7 @@ class Split:
 
     def apply(self, mesh: Mesh) -> tuple[Mesh, IntArray]:
         """The new mesh, and the parent of each of its cells."""
-        return assemble(extend(mesh.points, self.blends), self.parts)
+        return mesh_of(extend(mesh.points, self.blends), self.parts)
 
 
 def linearised(mesh: Mesh, halve: bool = False) -> Split:
@@ -38,7 +38,7 @@ def linearised(mesh: Mesh, halve: bool = False) -> Split:
 
 def upper_layers(mesh: Mesh) -> list[BoolArray]:
     """For each direction in which a mesh of solids is one cell thick, the vertices on top."""
-    frame = frame_of(mesh)
+    frame = local_axes(mesh)
     if (mesh.cell_types < TETRAHEDRON.vtk_type).any():
         return []
     return list(frame.vertices(mesh)[: len(frame.thickness)] > 0)
@@ -74,7 +74,7 @@ def _footprint(mesh: Mesh, upper: BoolArray) -> tuple[Mesh, IntArray, IntArray]:
             vtk_type = {2: LINE.vtk_type, 4: QUAD.vtk_type}.get(rings.shape[1], POLYGON)
             turned = rings[bottom] if vtk_type == LINE.vtk_type else rings[bottom, ::-1]
             parts.append(Batch(vtk_type, turned, face.cells[bottom]))
-    return *assemble(mesh.points, parts), above
+    return *mesh_of(mesh.points, parts), above
 
 
 def _with_short_diagonals(mesh: Mesh) -> Mesh:

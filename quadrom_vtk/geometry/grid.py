@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkUnstructuredGrid
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.mesh import POLYHEDRON, Mesh
+from quadrom_vtk.geometry.mesh import POLYHEDRON, Mesh
 
 
 def to_vtk(mesh: Mesh) -> vtkUnstructuredGrid:

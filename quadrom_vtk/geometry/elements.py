@@ -10,9 +10,8 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkIdList, vtkPoints
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.mesh import Mesh
-from quadrom_vtk.transfer import curved
-from quadrom_vtk.transfer.cells import (
+from quadrom_vtk.geometry import curved
+from quadrom_vtk.geometry.cells import (
     FACETED,
     LINEAR,
     POLYGON,
@@ -22,13 +21,14 @@ from quadrom_vtk.transfer.cells import (
     faces,
     vtk_cell,
 )
-from quadrom_vtk.transfer.nodes import Blend, Nodes
-from quadrom_vtk.transfer.reference import (
+from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.nodes import Blend, Nodes
+from quadrom_vtk.geometry.reference import (
     PYRAMID,
     QUAD,
     TETRAHEDRON,
     TRIANGLE,
-    Shape,
+    ReferenceCell,
     subdivision,
 )
 
@@ -40,7 +40,7 @@ class Elements:
     """m linear cells of one shape: their nodes (m, corners) and the mesh's cells that they are
     part of (m,). `bulge` (m,) is how far a curved cell departs from its linear piece."""
 
-    shape: Shape
+    shape: ReferenceCell
     nodes: IntArray
     cells: IntArray
     bulge: FloatArray | float = 0.0
@@ -106,7 +106,7 @@ def _parts(mesh: Mesh, batch: Batch, nodes: Nodes, halve: bool) -> Iterator[Elem
             yield Elements(shape, corners, cells, bulge)
 
 
-def _linear(shape: Shape, batch: Batch, nodes: Nodes, halve: bool) -> Iterator[Elements]:
+def _linear(shape: ReferenceCell, batch: Batch, nodes: Nodes, halve: bool) -> Iterator[Elements]:
     if not halve:
         yield Elements(shape, batch.vertices, batch.cells)
         return

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quadrom_vtk import QuadROMError
-from quadrom_vtk.grid import from_vtk, points_of, to_pyvista, to_vtk
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.grid import from_vtk, points_of, to_pyvista, to_vtk
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.transfer.carry import Transfer
-from tests.transfer import meshes
-from tests.transfer.meshes import KINDS
+from tests.geometry import meshes
+from tests.geometry.meshes import KINDS
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -9,8 +9,8 @@ from vtkmodules.vtkCommonCore import reference as vtk_reference
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.transfer.cells import Batch, vtk_cell
-from quadrom_vtk.transfer.reference import (
+from quadrom_vtk.geometry.cells import Batch, vtk_cell
+from quadrom_vtk.geometry.reference import (
     HEXAHEDRON,
     LINE,
     PYRAMID,
@@ -18,7 +18,7 @@ from quadrom_vtk.transfer.reference import (
     TETRAHEDRON,
     TRIANGLE,
     WEDGE,
-    Shape,
+    ReferenceCell,
     subdivision,
 )
 
@@ -34,7 +34,9 @@ _QUADRATIC = {
 _QUADRATIC_WITH_BUBBLES = {(69, 7), (71, 15), (73, 21)}
 
 
-def pieces(points: FloatArray, batch: Batch) -> Iterator[tuple[Shape, FloatArray, FloatArray]]:
+def pieces(
+    points: FloatArray, batch: Batch
+) -> Iterator[tuple[ReferenceCell, FloatArray, FloatArray]]:
     """For each linear piece of the batch's cells: its shape, its corners as weights of the cell's
     nodes (corners, k), and how far each real cell departs from it (m,)."""
     shape, degree = _shape_and_degree(batch.vtk_type, batch.vertices.shape[1])
@@ -58,7 +60,7 @@ def _from_pyramid(weights: FloatArray) -> FloatArray:
     return coordinates
 
 
-def _shape_and_degree(vtk_type: int, size: int) -> tuple[Shape, int]:
+def _shape_and_degree(vtk_type: int, size: int) -> tuple[ReferenceCell, int]:
     if vtk_type == _CUBIC_LINE:
         return LINE, 3
     if vtk_type in _QUADRATIC or (vtk_type, size) in _QUADRATIC_WITH_BUBBLES:

@@ -3,10 +3,10 @@ import pytest
 import pyvista as pv
 
 from quadrom_vtk import QuadROMError, refine
-from quadrom_vtk.grid import from_vtk, to_vtk
-from quadrom_vtk.transfer.shape import vertex_volumes
-from tests.transfer import meshes
-from tests.transfer.meshes import KINDS, linear
+from quadrom_vtk.geometry.grid import from_vtk, to_vtk
+from quadrom_vtk.geometry.measures import vertex_volumes
+from tests.geometry import meshes
+from tests.geometry.meshes import KINDS, linear
 
 
 def sizes(mesh):

@@ -1,19 +1,14 @@
-"""The directions in which a mesh extends, and the volume that each vertex stands for."""
+"""The directions in which a mesh extends."""
 
 from __future__ import annotations
 
-import itertools
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.mesh import Mesh
-from quadrom_vtk.transfer.cells import PRISMS, dimension
-from quadrom_vtk.transfer.elements import linear_elements
-from quadrom_vtk.transfer.nodes import extend
-from quadrom_vtk.transfer.reference import WEDGE, Shape
+from quadrom_vtk.geometry.cells import PRISMS, dimension
+from quadrom_vtk.geometry.mesh import Mesh
 
 
 @np.errstate(over="ignore")
@@ -26,7 +21,7 @@ def round_off(vertices: FloatArray, size: float, *others: FloatArray) -> float:
 
 
 @dataclass(frozen=True)
-class Frame:
+class LocalAxes:
     """Coordinates that suit a mesh.
 
     `axes` (dimension, 3) leaves out the directions in which the mesh is flat. Along the first
@@ -57,18 +52,18 @@ class Frame:
         return local.T @ self.axes + self.origin
 
 
-def frame_of(mesh: Mesh) -> Frame:
-    """The frame on the coordinate axes, unless tilted ones reveal more flat or thin directions."""
+def local_axes(mesh: Mesh) -> LocalAxes:
+    """The coordinate axes, unless tilted ones reveal more flat or thin directions."""
     centre = mesh.points.mean(axis=0)
     centred = mesh.points - centre
     principal = np.linalg.svd(np.linalg.qr(centred, mode="r"))[2]
     principal *= np.sign(principal[np.arange(3), np.abs(principal).argmax(axis=1)])[:, None]
     size = 2 * float(np.sqrt(np.einsum("nj,nj->n", centred, centred).max()))
-    frames = [_frame_on(mesh, centre, axes, size) for axes in (np.eye(3), principal)]
-    return min(frames, key=lambda frame: len(frame.axes) - len(frame.thickness))
+    options = [_local_axes_on(mesh, centre, axes, size) for axes in (np.eye(3), principal)]
+    return min(options, key=lambda local: len(local.axes) - len(local.thickness))
 
 
-def _frame_on(mesh: Mesh, centre: FloatArray, axes: FloatArray, size: float) -> Frame:
+def _local_axes_on(mesh: Mesh, centre: FloatArray, axes: FloatArray, size: float) -> LocalAxes:
     local = axes @ (mesh.points - centre).T
     low, extent = local.min(axis=1), np.ptp(local, axis=1)
     tolerance = 4 * round_off(mesh.points, size)
@@ -78,7 +73,7 @@ def _frame_on(mesh: Mesh, centre: FloatArray, axes: FloatArray, size: float) -> 
     if len(thin) == 3:  # a single cell
         thin = []
     wide = [axis for axis in range(3) if axis not in flat + thin]
-    return Frame(centre + low[thin] @ axes[thin], axes[thin + wide], extent[thin], size)
+    return LocalAxes(centre + low[thin] @ axes[thin], axes[thin + wide], extent[thin], size)
 
 
 def _is_layer(mesh: Mesh, heights: FloatArray, tolerance: float) -> bool:
@@ -95,41 +90,5 @@ def _is_layer(mesh: Mesh, heights: FloatArray, tolerance: float) -> bool:
 
 def spanning_axes(mesh: Mesh) -> FloatArray:
     """Orthonormal directions (dimension, 3) in which the mesh is not flat or one cell thick."""
-    frame = frame_of(mesh)
-    return frame.axes[len(frame.thickness) :]
-
-
-def vertex_volumes(mesh: Mesh) -> FloatArray:
-    """Each vertex's share of the mesh's volume, area or length: (N,). Equal if it has none."""
-    groups, blends = linear_elements(mesh)
-    highest = dimension(mesh)
-    if not highest:
-        return np.ones(len(mesh.points))
-    points = extend(mesh.points - mesh.points[0], blends)
-    volumes = np.zeros(len(mesh.cell_types))
-    for group in groups:
-        if group.shape.dimension == highest:
-            sizes = _sizes(group.shape, points[group.nodes.T])
-            volumes += np.bincount(group.cells, sizes, len(volumes))
-    counts = np.diff(mesh.offsets)
-    shares = np.repeat(volumes / np.maximum(counts, 1), counts)
-    return np.bincount(mesh.connectivity, shares, len(mesh.points)).astype(np.float64)
-
-
-def _sizes(shape: Shape, corners: FloatArray) -> FloatArray:
-    """Volumes by Gauss's rule, exact for solids and flat cells: (corners, m, 3) -> (m,)."""
-    if shape.is_simplex:
-        samples, measure = np.zeros((1, shape.dimension)), 1 / math.factorial(shape.dimension)
-    else:
-        pairs = np.array(list(itertools.product([-1, 1], repeat=shape.dimension)))
-        samples, measure = 0.5 + pairs / np.sqrt(12), 1.0
-    if shape is WEDGE:
-        samples[:, :2], measure = 1 / 3, 0.5
-    total = np.zeros(corners.shape[1])
-    for slopes in shape.weights_and_slopes(samples.T)[1:].transpose(2, 0, 1):
-        edges = np.tensordot(slopes, corners, 1)
-        spanned = edges[0] if len(edges) == 1 else np.cross(edges[0], edges[1])
-        if len(edges) == 3:
-            spanned = np.einsum("mj,mj->m", spanned, edges[2])[:, None]
-        total += np.linalg.norm(spanned, axis=1)
-    return total * measure / len(samples)
+    local = local_axes(mesh)
+    return local.axes[len(local.thickness) :]

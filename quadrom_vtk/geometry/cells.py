@@ -11,9 +11,9 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkGenericCell
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.mesh import POLYHEDRON, Mesh
-from quadrom_vtk.transfer import reference
-from quadrom_vtk.transfer.reference import Shape
+from quadrom_vtk.geometry import reference
+from quadrom_vtk.geometry.mesh import POLYHEDRON, Mesh
+from quadrom_vtk.geometry.reference import ReferenceCell
 
 POLYGON = 7
 _POLYGONAL_PRISMS = (15, 16)
@@ -21,7 +21,9 @@ _CONVEX_POINT_SET = 41
 PRISMS = (11, 12, 13, POLYHEDRON, *_POLYGONAL_PRISMS)
 FACETED = (POLYHEDRON, _CONVEX_POINT_SET, *_POLYGONAL_PRISMS)
 
-LINEAR = {shape.vtk_type: shape for shape in vars(reference).values() if isinstance(shape, Shape)}
+LINEAR = {
+    shape.vtk_type: shape for shape in vars(reference).values() if isinstance(shape, ReferenceCell)
+}
 # Pixels and voxels are quads and hexahedra in another order.
 _REORDERED = {8: (9, [0, 1, 3, 2]), 11: (12, [0, 1, 3, 2, 4, 5, 7, 6])}
 # Poly-vertices, polylines and triangle strips.
@@ -91,7 +93,7 @@ def _links(chains: Batch) -> Batch:
     return Batch(shape.vtk_type, links.reshape(-1, size), chains.cells.repeat(links.shape[1]))
 
 
-def assemble(points: FloatArray, parts: list[Batch]) -> tuple[Mesh, IntArray]:
+def mesh_of(points: FloatArray, parts: list[Batch]) -> tuple[Mesh, IntArray]:
     """The mesh made of `parts`, and for each of its cells the number that its part gave it."""
     counts = [len(part.cells) for part in parts]
     sizes = np.repeat([part.vertices.shape[1] for part in parts], counts)

@@ -12,7 +12,7 @@ from quadrom_vtk.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class ReferenceCell:
     """A cell in VTK's order and parametric coordinates.
 
     `corners` and `faces` are words of digits: a corner's coordinates, and a face's corners,
@@ -87,19 +87,19 @@ def _monomials(exponents: IntArray, coordinates: FloatArray) -> FloatArray:
     return terms
 
 
-VERTEX = Shape(1, "", "")
-LINE = Shape(3, "0 1", "0 1")
-TRIANGLE = Shape(5, "00 10 01", "01 12 20")
-QUAD = Shape(9, "00 10 11 01", "01 12 23 30")
-TETRAHEDRON = Shape(10, "000 100 010 001", "021 013 123 203")
-HEXAHEDRON = Shape(12, "000 100 110 010 001 101 111 011", "0321 4567 0154 1265 2376 3047")
-WEDGE = Shape(13, "000 100 010 001 101 011", "021 345 0143 1254 2035")
-PYRAMID = Shape(14, "000 100 110 010 001", "0321 014 124 234 304")
+VERTEX = ReferenceCell(1, "", "")
+LINE = ReferenceCell(3, "0 1", "0 1")
+TRIANGLE = ReferenceCell(5, "00 10 01", "01 12 20")
+QUAD = ReferenceCell(9, "00 10 11 01", "01 12 23 30")
+TETRAHEDRON = ReferenceCell(10, "000 100 010 001", "021 013 123 203")
+HEXAHEDRON = ReferenceCell(12, "000 100 110 010 001 101 111 011", "0321 4567 0154 1265 2376 3047")
+WEDGE = ReferenceCell(13, "000 100 010 001 101 011", "021 345 0143 1254 2035")
+PYRAMID = ReferenceCell(14, "000 100 110 010 001", "0321 014 124 234 304")
 
 EXTRUDED = {LINE: QUAD, TRIANGLE: WEDGE, QUAD: HEXAHEDRON}
 
 
-def subdivision(shape: Shape, parts: int) -> list[tuple[Shape, FloatArray]]:
+def subdivision(shape: ReferenceCell, parts: int) -> list[tuple[ReferenceCell, FloatArray]]:
     """The children of a cell whose edges are cut into `parts`, each with its parent's handedness.
 
     A child is its shape and its corners' coordinates in the parent, (corners, dimension).
@@ -118,7 +118,7 @@ def subdivision(shape: Shape, parts: int) -> list[tuple[Shape, FloatArray]]:
     if shape.dimension < 2 or not shape.is_simplex:
         return [(shape, (origin + shape.corners) / parts) for origin in origins]
     # Freudenthal's rule: every path along the edges of a lattice cube is a simplex.
-    children: list[tuple[Shape, FloatArray]] = []
+    children: list[tuple[ReferenceCell, FloatArray]] = []
     for origin, steps in itertools.product(origins, itertools.permutations(shape.corners[1:])):
         path = np.cumsum([origin, *steps], axis=0)
         corners = -np.diff(path, axis=1, append=0)
@@ -129,7 +129,7 @@ def subdivision(shape: Shape, parts: int) -> list[tuple[Shape, FloatArray]]:
     return children
 
 
-def _pyramid_children() -> list[tuple[Shape, FloatArray]]:
+def _pyramid_children() -> list[tuple[ReferenceCell, FloatArray]]:
     words = (
         "000 100 110 010 001, 100 200 210 110 201, 110 210 220 120 221, 010 110 120 020 021,"
         "001 201 221 021 002, 001 021 221 201 110,"

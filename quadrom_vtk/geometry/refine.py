@@ -15,12 +15,12 @@ from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataSet
 
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.grid import from_vtk, to_vtk
-from quadrom_vtk.mesh import Mesh
-from quadrom_vtk.transfer.cells import dimension
-from quadrom_vtk.transfer.elements import is_curved
-from quadrom_vtk.transfer.nodes import Blend, extend
-from quadrom_vtk.transfer.split import halved, linearised, upper_layers
+from quadrom_vtk.geometry.cells import dimension
+from quadrom_vtk.geometry.elements import is_curved
+from quadrom_vtk.geometry.grid import from_vtk, to_vtk
+from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.nodes import Blend, extend
+from quadrom_vtk.geometry.split import halved, linearised, upper_layers
 
 # The measured peak for each vertex of each new cell.
 _BYTES_PER_CORNER = 64

@@ -6,8 +6,8 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkCommonDataModel import vtkGenericCell
 
-from quadrom_vtk.grid import from_vtk, to_pyvista
-from quadrom_vtk.mesh import Mesh
+from quadrom_vtk.geometry.grid import from_vtk, to_pyvista
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.transfer.carry import Transfer
 
 T = pv.CellType
