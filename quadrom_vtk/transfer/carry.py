@@ -12,11 +12,11 @@ from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.geometry.axes import round_off
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.nodes import extend
-from quadrom_vtk.transfer.boxes import blocks
-from quadrom_vtk.transfer.domain import NOWHERE, Domain
-from quadrom_vtk.transfer.gradients import Gradients
-from quadrom_vtk.transfer.locate import Location
-from quadrom_vtk.transfer.rings import Rings
+from quadrom_vtk.transfer.locate.boxes import chunks
+from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
+from quadrom_vtk.transfer.locate.search import PointSearch
+from quadrom_vtk.transfer.recovery.gradients import Gradients
+from quadrom_vtk.transfer.recovery.rings import Rings
 
 _COLUMNS_AT_ONCE = 12
 
@@ -36,10 +36,12 @@ class Transfer:
         if points.ndim != 2 or points.shape[1] != 3:
             raise QuadROMError(f"The points must have the shape (n, 3), not {points.shape}.")
         self._mesh, self._domain = mesh, Domain(mesh)
-        frame = self._domain.frame
+        axes = self._domain.axes
         with np.errstate(all="ignore"):  # points may be infinite, and cells may have no volume
-            tolerance = round_off(mesh.points, frame.size, points)
-            self._at = Location(self._domain, frame.local(points), tolerance, outside == "nearest")
+            tolerance = round_off(mesh.points, axes.size, points)
+            self._at = PointSearch(
+                self._domain, axes.local(points), tolerance, outside == "nearest"
+            )
         self._domain.forget_search()
         self.valid = self._at.valid
 
@@ -47,7 +49,7 @@ class Transfer:
     def points(self) -> FloatArray:
         """Where the values are taken, (n, 3): within a flat or thin mesh, or the nearest place."""
         with np.errstate(invalid="ignore"):
-            return self._domain.frame.world(self._at.points)
+            return self._domain.axes.world(self._at.points)
 
     def carry(
         self, values: FloatArray, order: int = 2, dtype: DTypeLike = np.float64
@@ -65,7 +67,7 @@ class Transfer:
                 f"{len(self._mesh.points)} vertices. Give one row for each."
             )
         carried = np.full((len(self.valid), values.shape[1]), np.nan, dtype)
-        for columns in blocks(values.shape[1], _COLUMNS_AT_ONCE):
+        for columns in chunks(values.shape[1], _COLUMNS_AT_ONCE):
             some = np.ascontiguousarray(values[:, columns], np.float64)
             table = self._half_tangents(some) if order == 2 else some[:, None]
             self._interpolate(extend(table, self._domain.blends), carried[:, columns])
@@ -79,7 +81,7 @@ class Transfer:
 
     def _interpolate(self, table: FloatArray, carried: FloatArray) -> None:
         terms, flat = table.shape[1], table.reshape(len(table), -1)
-        for part in blocks(len(carried), 4096):
+        for part in chunks(len(carried), 4096):
             elements, coordinates = self._at.elements[part], self._at.coordinates[:, part]
             points = self._at.points[:, part]
             if self._domain.is_hollow:

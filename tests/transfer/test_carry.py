@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from quadrom_vtk import QuadROMError
 from quadrom_vtk.geometry.grid import from_vtk
-from quadrom_vtk.transfer import gradients
 from quadrom_vtk.transfer.carry import Transfer
+from quadrom_vtk.transfer.recovery import gradients
 from tests.geometry import meshes
 from tests.geometry.meshes import KINDS, bent, carried, inside, linear, quadratic, smooth
 

@@ -9,7 +9,7 @@ import numpy as np
 from quadrom_vtk.arrays import BoolArray, IntArray
 from quadrom_vtk.geometry.cells import batches
 from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.transfer.boxes import blocks, run_starts
+from quadrom_vtk.transfer.locate.boxes import chunks, run_starts
 
 _PAIRS_AT_ONCE = 400_000
 _PAIRS_IN_CACHE = 50_000
@@ -45,7 +45,7 @@ class Rings:
         found: list[IntArray] = [np.zeros(0, np.int64)]
         for batch in batches(mesh):
             i, j = np.triu_indices(batch.vertices.shape[1], 1)
-            for part in blocks(len(batch.cells), 1 + _PAIRS_AT_ONCE // (1 + len(i))):
+            for part in chunks(len(batch.cells), 1 + _PAIRS_AT_ONCE // (1 + len(i))):
                 vertices = batch.vertices[part].compress(cells[batch.cells[part]], axis=0).T
                 a, b = vertices[i], vertices[j]
                 found.append(_distinct(_keys(np.minimum(a, b), np.maximum(a, b))))
@@ -63,7 +63,7 @@ class Rings:
         """Some of the sorted `vertices` (m,) at a time, with the k vertices (k, m) that are at
         most `rings` cells away. Vertices that have none are left out."""
         typical = int(self._sizes[vertices].sum()) // max(len(vertices), 1) + 1
-        for part in blocks(len(vertices), 1 + _PAIRS_AT_ONCE // typical**rings):
+        for part in chunks(len(vertices), 1 + _PAIRS_AT_ONCE // typical**rings):
             centres, around = self._step(vertices[part], vertices[part])
             for _ in range(rings - 1):
                 farther, beyond = self._step(centres, around)
@@ -74,5 +74,5 @@ class Rings:
             sizes = np.diff(starts, append=len(centres))
             for size in np.flatnonzero(np.bincount(sizes)).tolist():
                 alike = starts[sizes == size]
-                for some in blocks(len(alike), 1 + _PAIRS_IN_CACHE // size):
+                for some in chunks(len(alike), 1 + _PAIRS_IN_CACHE // size):
                     yield centres[alike[some]], around.take(alike[some] + np.arange(size)[:, None])

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from quadrom_vtk.arrays import BoolArray, FloatArray, IntArray
-from quadrom_vtk.transfer.domain import Domain
-from quadrom_vtk.transfer.matrices import gram, inverse_root, inverse_rows, product
-from quadrom_vtk.transfer.rings import Rings
+from quadrom_vtk.transfer.locate.domain import Domain
+from quadrom_vtk.transfer.recovery.matrices import gram, inverse_root, inverse_rows, product
+from quadrom_vtk.transfer.recovery.rings import Rings
 
 
 class _Fit(NamedTuple):
@@ -56,7 +56,7 @@ class Gradients:
     def _stencils(self) -> Iterator[_Stencils]:
         """Those that were kept, and then the others, fitted anew."""
         yield from self._kept
-        solid = self._domain.dimension - len(self._domain.frame.thickness) == 3
+        solid = self._domain.dimension - len(self._domain.axes.thickness) == 3
         wanted = self._unkept.copy()
         for fit in _SOLID_FITS if solid else _THIN_FITS:
             for centres, around in self._rings.stencils(np.flatnonzero(wanted), fit.rings):
@@ -76,7 +76,7 @@ class Gradients:
 
     def _weights(self, offsets: FloatArray, fit: _Fit) -> tuple[FloatArray, BoolArray]:
         if not (self._domain.is_hollow and fit.tangential):
-            return _fitted_weights(offsets, fit, len(self._domain.frame.thickness))
+            return _fitted_weights(offsets, fit, len(self._domain.axes.thickness))
         tangents, smooth = _tangents(offsets, self._domain.dimension)
         weights, good = _fitted_weights(product(tangents, offsets), fit, 0)
         return product(tangents.swapaxes(0, 1), weights), good & smooth

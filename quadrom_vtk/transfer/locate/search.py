@@ -9,17 +9,17 @@ from __future__ import annotations
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.transfer.boxes import blocks
-from quadrom_vtk.transfer.domain import NOWHERE, Domain
-from quadrom_vtk.transfer.inversion import dot
-from quadrom_vtk.transfer.skin import Skin
+from quadrom_vtk.transfer.locate.boxes import chunks
+from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
+from quadrom_vtk.transfer.locate.inversion import dot
+from quadrom_vtk.transfer.locate.skin import Skin
 
 _INSIDE = 1 + 1e-9
 _FARTHEST_EXTRAPOLATION = 1.5
 _WALK_STEPS = 24
 
 
-class Location:
+class PointSearch:
     """Where `points` (space, n) are in `domain`: their `elements` (n,) and parametric `coordinates`
     (dimension, n), and whether they are `valid`, that is inside or within `tolerance` of it.
 
@@ -34,7 +34,7 @@ class Location:
         low, high = domain.points.min(axis=1)[:, None], domain.points.max(axis=1)[:, None]
         boxed = np.flatnonzero(((low <= points) & (points <= high)).all(axis=0))
         if domain.dimension:
-            for part in blocks(len(boxed), 16384):
+            for part in chunks(len(boxed), 16384):
                 self._walk(boxed[part])
         if not domain.is_hollow:
             self._search(boxed[self.elements[boxed] == NOWHERE])
@@ -73,7 +73,7 @@ class Location:
         """Try every element whose box holds the point: a walk stops at holes and corners."""
         if len(rows):
             for found, elements in self._domain.tree.near(self.points.take(rows, axis=1), 0):
-                for part in blocks(len(found)):
+                for part in chunks(len(found)):
                     self._try(rows[found[part]], elements[part])
 
     def _approach(self, rows: IntArray, nearest: bool) -> None:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.transfer.inversion import dot
+from quadrom_vtk.transfer.locate.inversion import dot
 
 _BRANCHES = 4
 _MOST_PAIRS = 100_000
@@ -17,7 +17,7 @@ _BITS = 20
 _SPREAD = (np.arange(1024)[:, None] >> np.arange(10) & 1) @ 8 ** np.arange(10, dtype=np.int64)
 
 
-def blocks(count: int, size: int = 8192) -> Iterator[slice]:
+def chunks(count: int, size: int = 8192) -> Iterator[slice]:
     """Slices of a length whose temporary arrays stay in the processor's cache."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
@@ -45,7 +45,7 @@ class BoxTree:
             [np.full(nodes.shape[1], len(nodes)) for nodes in items]
         )
         self._low, self._high = centres.min(axis=1)[:, None], centres.max(axis=1)[:, None]
-        codes = np.concatenate([self._codes(centres[:, part]) for part in blocks(centres.shape[1])])
+        codes = np.concatenate([self._codes(centres[:, part]) for part in chunks(centres.shape[1])])
         self._order = np.argsort(codes)
         self._sorted_codes = codes[self._order]
 
@@ -53,7 +53,7 @@ class BoxTree:
         return np.hstack([
             combine.reduce(self._points.take(nodes[:, part], axis=1), axis=1)
             for nodes in self._items
-            for part in blocks(nodes.shape[1])
+            for part in chunks(nodes.shape[1])
         ])  # fmt: skip
 
     def _codes(self, points: FloatArray) -> IntArray:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.transfer.boxes import BoxTree, run_minima, run_starts
-from quadrom_vtk.transfer.domain import NOWHERE, Domain
-from quadrom_vtk.transfer.inversion import cross, dot, solve
+from quadrom_vtk.transfer.locate.boxes import BoxTree, run_minima, run_starts
+from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
+from quadrom_vtk.transfer.locate.inversion import cross, dot, solve
 
 # Neighbours that meet at more than 45 degrees form an edge, not a sampled curve.
 _SMOOTH_COSINE = 0.71

@@ -13,8 +13,8 @@ from quadrom_vtk.geometry.elements import Elements, linear_elements
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.nodes import extend
 from quadrom_vtk.geometry.reference import VERTEX, ReferenceCell
-from quadrom_vtk.transfer.boxes import BoxTree, blocks
-from quadrom_vtk.transfer.inversion import invert
+from quadrom_vtk.transfer.locate.boxes import BoxTree, chunks
+from quadrom_vtk.transfer.locate.inversion import invert
 
 NOWHERE = -1
 _FACES_AT_ONCE = 65_536
@@ -22,10 +22,10 @@ _WILD = 1e3
 
 
 class Domain:
-    """Elements are numbered through `groups`. `points` (space, nodes) is in the mesh's frame."""
+    """Elements are numbered through `groups`. `points` (space, nodes) is on its `axes`."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.frame = local_axes(mesh)
+        self.axes = local_axes(mesh)
         groups, self.blends = linear_elements(mesh)
         self.dimension = max((group.shape.dimension for group in groups), default=0)
         self.groups = [group for group in groups if group.shape.dimension == self.dimension]
@@ -33,7 +33,7 @@ class Domain:
             every = np.arange(len(mesh.points))
             self.groups = [Elements(VERTEX, every[:, None], every)]
         self.starts = np.cumsum([0, *(len(group.nodes) for group in self.groups)])
-        self.points = np.ascontiguousarray(extend(self.frame.vertices(mesh).T, self.blends).T)
+        self.points = np.ascontiguousarray(extend(self.axes.vertices(mesh).T, self.blends).T)
         #: A surface or a curve, which leaves room around it.
         self.is_hollow = self.dimension < len(self.points)
 
@@ -91,12 +91,12 @@ class Domain:
         # Keys that agree in the rest can at worst hide a neighbour, which only costs time.
         mask = np.uint64(2 ** len(keys).bit_length() - 1)
         packed = keys & ~mask
-        for part in blocks(len(keys), _FACES_AT_ONCE):
+        for part in chunks(len(keys), _FACES_AT_ONCE):
             packed[part] |= np.arange(part.start, part.stop, dtype=np.uint64)
         packed.sort()
         packed &= mask
         across = np.full(len(keys), NOWHERE, np.int32)
-        for part in blocks(len(keys) - 1, _FACES_AT_ONCE):
+        for part in chunks(len(keys) - 1, _FACES_AT_ONCE):
             order = packed[part.start : part.stop + 1].view(np.int64)
             whole = keys.take(order)
             pairs = np.flatnonzero((whole[1:] == whole[:-1]) & (whole[1:] != 0))
@@ -111,7 +111,7 @@ class Domain:
         )
         keys = np.zeros((self.starts[-1], width), np.uint64)
         for group, start in zip(self.groups, self.starts, strict=False):
-            for part in blocks(len(group.nodes)):
+            for part in chunks(len(group.nodes)):
                 corners = random.take(group.nodes[part].T)
                 for number, face in enumerate(group.shape.faces):
                     keys[start + part.start : start + part.stop, number] = corners[face].sum(axis=0)

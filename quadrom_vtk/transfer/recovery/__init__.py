@@ -1,0 +1,1 @@
+"""Gradient recovery: gradients at the vertices, from the values around each."""
