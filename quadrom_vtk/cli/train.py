@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from quadrom_vtk.readers.vertices import read_vertices
+    from quadrom_vtk.tables.vertices import read_vertices
     from quadrom_vtk.training.train import train
 
     table = arguments.vertices if isinstance(arguments.vertices, Path) else None

@@ -16,8 +16,8 @@ from quadrom_vtk.filters.predictor import NONE_INSIDE, VALID, Predictor
 from quadrom_vtk.geometry.grid import to_vtk
 from quadrom_vtk.geometry.refine import refine
 from quadrom_vtk.readers.case import open_case
-from quadrom_vtk.readers.table import read_parameters
 from quadrom_vtk.rom.model import Model
+from quadrom_vtk.tables.read import read_parameters
 from quadrom_vtk.writers.steps import attach, write_steps
 
 

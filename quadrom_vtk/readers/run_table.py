@@ -10,10 +10,10 @@ from pathlib import Path
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.readers.run import Run
-from quadrom_vtk.readers.table import read_table
-from quadrom_vtk.readers.table_columns import Table
-from quadrom_vtk.readers.table_numbers import meant_as_number, readings
-from quadrom_vtk.readers.table_text import folded
+from quadrom_vtk.tables.columns import Table
+from quadrom_vtk.tables.numbers import meant_as_number, readings
+from quadrom_vtk.tables.read import read_table
+from quadrom_vtk.tables.text import folded
 
 _NOTES = re.compile(
     r"#.*|((my|run) )?(notes?|notas?|notiz(en)?|comments?|commentaires?|comentarios?|kommentare?"

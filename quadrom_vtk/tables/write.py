@@ -1,4 +1,4 @@
-"""Tables that spreadsheets open, and that `readers.table` reads back."""
+"""Tables that spreadsheets open, and that `tables.read` reads back."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import Any
 
 from quadrom_vtk.files import PathLike, replacing
-from quadrom_vtk.readers.table_text import FORMULA_START
+from quadrom_vtk.tables.text import FORMULA_START
 
 
 def format_table(columns: Mapping[str, Iterable[Any]]) -> str:

@@ -36,7 +36,7 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def decode(data: bytes, path: Path) -> tuple[str, bool]:
+def decode_text(data: bytes, path: Path) -> tuple[str, bool]:
     """The text, and whether its code page is only a guess (Windows-1252)."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)

@@ -10,8 +10,8 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.readers.table_numbers import evident_marks, readings
-from quadrom_vtk.readers.table_text import Row, folded, other_spellings
+from quadrom_vtk.tables.numbers import evident_marks, readings
+from quadrom_vtk.tables.text import Row, folded, other_spellings
 
 
 @dataclass(frozen=True)

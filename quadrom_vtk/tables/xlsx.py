@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.table_numbers import Exact
-from quadrom_vtk.readers.table_text import Row, clean
+from quadrom_vtk.tables.numbers import Exact
+from quadrom_vtk.tables.text import Row, clean
 
 _MOST_ROWS = 2**20  # Excel's own limit
 _MOST_CELLS = 10_000_000

@@ -8,7 +8,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.table import read_parameters
+from quadrom_vtk.tables.read import read_parameters
 
 
 def read_vertices(path: Path) -> IntArray:

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.table import read_parameters
-from quadrom_vtk.writers.table import write_table
+from quadrom_vtk.tables.read import read_parameters
+from quadrom_vtk.tables.write import write_table
 from tests.mishaps import ODD_NAMES, contents, full_disk
 
 NAMES = [*ODD_NAMES, "mu", "MU", "#n", "+x", "@a", "'=b", "12", "a|b", "a\tb", "total", "[m]"]

@@ -14,10 +14,10 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.readers import table_text, table_xlsx
-from quadrom_vtk.readers.table_columns import Table
-from quadrom_vtk.readers.table_numbers import readings
-from quadrom_vtk.readers.table_text import Row, folded
+from quadrom_vtk.tables import xlsx
+from quadrom_vtk.tables.columns import Table
+from quadrom_vtk.tables.numbers import readings
+from quadrom_vtk.tables.text import DELIMITERS, Row, decode_text, folded, split
 
 _LARGEST = 64 * 2**20  # bytes
 _PIECE = 2**16  # one read of the largest size would reserve all of it
@@ -41,9 +41,9 @@ def read_table(path: Path, wanted: Sequence[str]) -> Table:
     """The table whose header best fits the wanted names, without its empty and comment rows."""
     data = _contents(path)
     if data.startswith(b"PK\x03\x04"):
-        table = _best_sheet(path, table_xlsx.sheets(data, path, _LARGEST), wanted)
+        table = _best_sheet(path, xlsx.sheets(data, path, _LARGEST), wanted)
     else:
-        table = _best_split(path, *table_text.decode(data, path), wanted)
+        table = _best_split(path, *decode_text(data, path), wanted)
     for name in wanted:
         table.column(name)
     rows = [_fitted(table, row) for row in table.rows if _is_data(table, row, wanted)]
@@ -81,7 +81,7 @@ def _best_sheet(path: Path, sheets: dict[str, list[Row]], wanted: Sequence[str])
 
 def _best_split(path: Path, text: str, guessed: bool, wanted: Sequence[str]) -> Table:
     def attempt(delimiter: str, limit: int | None) -> tuple[tuple[int, ...], Table]:
-        rows = list(islice(table_text.split(text, delimiter), limit))
+        rows = list(islice(split(text, delimiter), limit))
         return _under_header(Table(path, [], rows, delimiter, guessed), wanted)
 
     def merit(delimiter: str) -> tuple[int, ...]:
@@ -89,7 +89,7 @@ def _best_split(path: Path, text: str, guessed: bool, wanted: Sequence[str]) -> 
         # Names hold spaces. And in a single column a comma is a decimal mark, so "|" wins there.
         return matches, delimiter != " ", len(table.names), *rest, delimiter == "|"
 
-    return attempt(max(table_text.DELIMITERS, key=merit), None)[1]
+    return attempt(max(DELIMITERS, key=merit), None)[1]
 
 
 def _under_header(sheet: Table, wanted: Sequence[str]) -> tuple[tuple[int, ...], Table]:
@@ -98,8 +98,10 @@ def _under_header(sheet: Table, wanted: Sequence[str]) -> tuple[tuple[int, ...],
     best, header, start = (0, 0, 0), [], 0
     for index, row in enumerate(rows[:_HEADER_WITHIN]):
         # numpy.savetxt writes its header as a comment.
-        commented = row.cells[0].startswith("#")
-        for names in [row.cells, _uncommented(row.cells, sheet.delimiter)][: 1 + commented]:
+        spellings = [row.cells]
+        if row.cells[0].startswith("#"):
+            spellings.append(_uncommented(row.cells, sheet.delimiter))
+        for names in spellings:
             columns = replace(sheet, names=names).columns
             numbers = sum(bool(readings(name)) for name in names)
             fit = sum(bool(columns(name)) for name in wanted), -numbers, sum(map(bool, names))

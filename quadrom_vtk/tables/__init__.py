@@ -1,0 +1,1 @@
+"""A spreadsheet to columns of numbers, and back. Nothing here knows a mesh."""
