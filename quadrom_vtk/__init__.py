@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from quadrom_vtk.conversion.read_study import read_study as read_study
     from quadrom_vtk.errors import QuadROMError as QuadROMError
     from quadrom_vtk.errors import QuadROMWarning as QuadROMWarning
     from quadrom_vtk.geometry.refine import refine as refine
     from quadrom_vtk.readers.case import read_case as read_case
-    from quadrom_vtk.readers.runs import read_study as read_study
     from quadrom_vtk.rom.file import load as load
     from quadrom_vtk.rom.model import Model as Model
     from quadrom_vtk.study import Study as Study
@@ -34,7 +34,7 @@ _HOMES = {
     "loo_errors": "training.leave_one_out",
     "plot": "views.viewer",
     "read_case": "readers.case",
-    "read_study": "readers.runs",
+    "read_study": "conversion.read_study",
     "refine": "geometry.refine",
     "report": "views.report",
     "suggest": "training.suggest",

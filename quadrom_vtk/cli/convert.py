@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.conversion.read_study import convert
     from quadrom_vtk.parallel import Workers
-    from quadrom_vtk.readers.runs import convert
     from quadrom_vtk.study_file import open_study
 
     selection = sources.selection_of(arguments, arguments.field)

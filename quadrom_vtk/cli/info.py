@@ -32,8 +32,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _facts(arguments: argparse.Namespace) -> dict[str, Any]:
+    from quadrom_vtk.conversion.runs.listing import source_kind
     from quadrom_vtk.readers.describe import describe_case
-    from quadrom_vtk.readers.run_list import source_kind
     from quadrom_vtk.study_file import describe_study
 
     if source_kind(arguments.source) == "case":

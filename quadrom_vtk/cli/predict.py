@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from quadrom_vtk.jobs.predict import Prediction, parameter_sets, target_mesh
+    from quadrom_vtk.jobs.predict import Prediction, output_mesh, parameter_sets
     from quadrom_vtk.rom.file import load
 
     _check_flags(arguments)
@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
         written = prediction.into_case(arguments.foam_case, arguments.foam_time, arguments.region)
         print(f"Wrote {', '.join(map(str, written))}")
     else:
-        mesh, inputs = target_mesh(model, arguments.mesh, arguments.region, arguments.refine)
+        mesh, inputs = output_mesh(model, arguments.mesh, arguments.region, arguments.refine)
         inputs += [arguments.model, arguments.table]
         prediction.onto(mesh, arguments.output, inputs, arguments.cells, arguments.add)
         steps = f"{len(prediction)} steps on " * (len(prediction) > 1)

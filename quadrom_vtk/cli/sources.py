@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from quadrom_vtk.errors import QuadROMError
 
 if TYPE_CHECKING:
-    from quadrom_vtk.readers.batch.selection import Selection
+    from quadrom_vtk.conversion.selection import Selection
     from quadrom_vtk.study import Study
 
 SOURCE_HELP = "a run table, a folder pattern such as 'runs/Re_{Re}', a case, or a study file"
@@ -48,7 +48,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
 
 def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str] | None) -> Study:
     """The study of a source, as the flags ask."""
-    from quadrom_vtk.readers.runs import read_study
+    from quadrom_vtk.conversion.read_study import read_study
 
     return read_study(
         source,
@@ -81,7 +81,7 @@ def time_of(arguments: argparse.Namespace) -> str:
 
 def inputs_of(arguments: argparse.Namespace, source: str) -> list[Path]:
     """Every file that `study_from` reads, for `files.check_output`."""
-    from quadrom_vtk.readers.runs import input_files, select
+    from quadrom_vtk.conversion.read_study import input_files, select
 
     every_time = select(None, "all", arguments.region, arguments.entry, arguments.resample)
     return input_files(source, every_time)
@@ -89,7 +89,7 @@ def inputs_of(arguments: argparse.Namespace, source: str) -> list[Path]:
 
 def selection_of(arguments: argparse.Namespace, fields: Sequence[str] | None) -> Selection:
     """What the flags ask of each run."""
-    from quadrom_vtk.readers.runs import select
+    from quadrom_vtk.conversion.read_study import select
 
     return select(fields, time_of(arguments), arguments.region, arguments.entry, arguments.resample)
 

@@ -32,13 +32,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from quadrom_vtk.jobs.predict import target_mesh
+    from quadrom_vtk.jobs.predict import output_mesh
     from quadrom_vtk.rom.file import load
     from quadrom_vtk.views.viewer import plot
 
     model = load(arguments.model)
     given = assignments(arguments.set, "--set", f"{model.parameters[0].name}=1.5")
-    mesh, inputs = target_mesh(model, arguments.mesh, arguments.region, arguments.refine)
+    mesh, inputs = output_mesh(model, arguments.mesh, arguments.region, arguments.refine)
     outputs = [path for path in (arguments.screenshot, arguments.gif) if path]
     for path in outputs:
         check_output(path, [arguments.model, *inputs])

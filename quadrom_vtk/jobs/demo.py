@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from quadrom_vtk.conversion.read_study import read_study
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import replacing
-from quadrom_vtk.jobs.predict import Prediction, target_mesh
-from quadrom_vtk.readers.runs import read_study
+from quadrom_vtk.jobs.predict import Prediction, output_mesh
 from quadrom_vtk.rom.model import Model
 from quadrom_vtk.rom.validation import LABELS, Score, score_table
 from quadrom_vtk.study import Study
@@ -50,7 +50,7 @@ def demo(folder: Path) -> Iterator[str]:
     paths = [folder / name for name in ("step.qrom", "step.vtu", "step.png")]
     model.save(paths[0])
     run = unseen[int(np.argmax(unseen.parameters[model.parameters[0].name]))]
-    mesh, _ = target_mesh(model, None, None, _LEVELS)
+    mesh, _ = output_mesh(model, None, None, _LEVELS)
     prediction = Prediction(model, run.parameters, model.field_names, 2, "nan")
     prediction.onto(mesh, paths[1], [], False, ["error"])
     with replacing(paths[2]) as temporary:

@@ -37,7 +37,7 @@ def parameter_sets(
     )
 
 
-def target_mesh(
+def output_mesh(
     model: Model, path: Path | None, region: str | None, levels: int
 ) -> tuple[Any, list[Path]]:
     """The refined mesh of a file or a case, or else the model's own, and the files behind it."""

@@ -10,11 +10,11 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkStringArray
 
 from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.conversion.matching import Matcher
+from quadrom_vtk.conversion.reference import target_mesh
+from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.geometry.grid import to_vtk
-from quadrom_vtk.readers.batch.reference import target_mesh
-from quadrom_vtk.readers.batch.selection import Selection
 from quadrom_vtk.readers.case import open_case
-from quadrom_vtk.readers.matching import Matcher
 from quadrom_vtk.readers.times import select_times
 from quadrom_vtk.study import Study
 from quadrom_vtk.writers.steps import attach, write_steps

@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from quadrom_vtk.conversion.runs.table import runs_in_table
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning
-from quadrom_vtk.readers.run_table import runs_in_table
 from quadrom_vtk.tables.read import read_parameters
 
 pytestmark = pytest.mark.filterwarnings("error::quadrom_vtk.errors.QuadROMWarning")

@@ -8,8 +8,8 @@ from collections import Counter
 from pathlib import Path
 
 from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.errors import QuadROMError, choices, warn
-from quadrom_vtk.readers.run import Run
 from quadrom_vtk.tables.columns import Table
 from quadrom_vtk.tables.numbers import meant_as_number, readings
 from quadrom_vtk.tables.read import read_table

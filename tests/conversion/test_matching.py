@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quadrom_vtk.readers.matching import Matcher, OtherMesh
+from quadrom_vtk.conversion.matching import Matcher, OtherMesh
 from tests.sweep import renumbered, square, triangles
 
 seeds = st.integers(0, 2**32 - 1)

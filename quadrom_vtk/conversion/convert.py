@@ -10,17 +10,17 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from quadrom_vtk.conversion import verdict
+from quadrom_vtk.conversion.parts import Parts, PartStore, work_folder
+from quadrom_vtk.conversion.reading import RunReader, RunReport, fault_of
+from quadrom_vtk.conversion.reference import first_snapshot, mesh_digest, target_mesh
+from quadrom_vtk.conversion.runs.run import Run
+from quadrom_vtk.conversion.selection import Selection, digest
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import writing
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.progress import progress
-from quadrom_vtk.readers.batch import verdict
-from quadrom_vtk.readers.batch.parts import Parts, PartStore, work_folder
-from quadrom_vtk.readers.batch.reading import Reader, Report, fault_of
-from quadrom_vtk.readers.batch.reference import first_snapshot, mesh_digest, target_mesh
-from quadrom_vtk.readers.batch.selection import Selection, digest
-from quadrom_vtk.readers.run import Run
 from quadrom_vtk.study import Study
 from quadrom_vtk.study_file import open_study, save_study
 
@@ -61,7 +61,7 @@ class Conversion:
                 if study._origins:
                     self._known.append(study)
 
-    def _gather(self, source: str, skip_bad: bool) -> tuple[list[Report], Study]:
+    def _gather(self, source: str, skip_bad: bool) -> tuple[list[RunReport], Study]:
         reports, reference, store = self._read_all(self.runs, source)
         lacking = Counter(name for report in reports for name in report.lacking)
         usual_fields = tuple(n for n in reference.field_names if 2 * lacking[n] < len(reports))
@@ -78,11 +78,11 @@ class Conversion:
             leaders = [report.run for report in reports if report.other_size == usual]
             reports, reference, store = self._read_all(leaders, source)
         verdict.judge(reports, source, skip_bad)
-        return reports, verdict.assemble(reports, reference, store, self.selection, source)
+        return reports, verdict.study_of(reports, reference, store, self.selection, source)
 
     def _read_all(
         self, leaders: Sequence[Run], source: str
-    ) -> tuple[list[Report], Study, partial[PartStore]]:
+    ) -> tuple[list[RunReport], Study, partial[PartStore]]:
         """Read every run onto the mesh of the first readable leader."""
         reference, settled = self._reference(leaders, source)
         mesh, shapes = mesh_digest(reference.geometry), reference._store.shapes
@@ -90,7 +90,7 @@ class Conversion:
         parts = Parts(self.output.absolute(), digest(mesh, shapes), tuple(sizes))
         held = self._held(mesh, shapes)
         mesh_name = str(self.selection.mesh or reference.names[0])
-        reader = Reader(self.selection, reference, mesh_name, parts, frozenset(held))
+        reader = RunReader(self.selection, reference, mesh_name, parts, frozenset(held))
         # A process holds the study's mesh, a run's mesh, and copies while it checks that.
         self.workers.expect(3 * sum(a.nbytes for a in reference.geometry.arrays().values()))
         reports = []
@@ -109,7 +109,7 @@ class Conversion:
             return self.runs
         return [Run(run.name, run.path.absolute(), run.parameters) for run in self.runs]
 
-    def _reference(self, leaders: Sequence[Run], source: str) -> tuple[Study, Report]:
+    def _reference(self, leaders: Sequence[Run], source: str) -> tuple[Study, RunReport]:
         first = partial(
             first_snapshot,
             selection=self.selection,
@@ -120,12 +120,12 @@ class Conversion:
         for run in leaders:
             outcome = Outcome.of(first, run)
             if outcome.error is not None:
-                failures.append(Report(run, fault=fault_of(run, outcome.error)))
+                failures.append(RunReport(run, fault=fault_of(run, outcome.error)))
                 continue
             study, fresh = outcome.result
             if fresh:
                 study = self._kept(study)
-            return study, Report(run, fresh=fresh, notices=[text for text, _ in outcome.notices])
+            return study, RunReport(run, fresh=fresh, notices=[text for text, _ in outcome.notices])
         raise verdict.bad_runs(failures, source)
 
     def _kept(self, study: Study) -> Study:

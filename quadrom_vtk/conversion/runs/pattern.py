@@ -8,8 +8,8 @@ import os
 import re
 from pathlib import Path
 
+from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.readers.run import Run
 
 _TOKEN = re.compile(r"(\{[^{}/]+\}|\*)")
 _NUMBER = r"[+-]?(?:\d+(?:[.,p]\d+|\.)?|\.\d+)(?:[eE][+-]?\d+)?"

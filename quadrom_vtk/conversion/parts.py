@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.conversion.selection import digest
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import hidden_beside, writing
-from quadrom_vtk.readers.batch.selection import digest
 from quadrom_vtk.study import Study
 
 _CHECKSUM_BYTES = 4

@@ -13,13 +13,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from quadrom_vtk.conversion.convert import Conversion
+from quadrom_vtk.conversion.runs.listing import list_runs, source_kind
+from quadrom_vtk.conversion.selection import Selection, parse_entries
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning
 from quadrom_vtk.files import PathLike, as_path, check_output
 from quadrom_vtk.parallel import Workers
-from quadrom_vtk.readers.batch.convert import Conversion
-from quadrom_vtk.readers.batch.selection import Selection, parse_entries
 from quadrom_vtk.readers.case import open_case
-from quadrom_vtk.readers.run_list import list_runs, source_kind
 from quadrom_vtk.readers.times import TimeSpec, parse_time
 from quadrom_vtk.study import MemoryStore, Study
 from quadrom_vtk.study_file import check_study_name, is_study_file, open_study

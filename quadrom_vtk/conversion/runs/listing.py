@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from quadrom_vtk.conversion.runs.pattern import is_pattern, runs_matching
+from quadrom_vtk.conversion.runs.run import Run
+from quadrom_vtk.conversion.runs.table import runs_in_table
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.readers.run import Run
-from quadrom_vtk.readers.run_pattern import is_pattern, runs_matching
-from quadrom_vtk.readers.run_table import runs_in_table
 from quadrom_vtk.study_file import is_study_file
 
 _TABLES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from quadrom_vtk.conversion.reading import RunReport
+from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.readers.batch.reading import Report
-from quadrom_vtk.readers.batch.selection import Selection
 from quadrom_vtk.study import Store, Study
 
 TIME = "time"
@@ -17,7 +17,7 @@ _NOTICES_SHOWN = 5
 _SAME_END = 1e-6  # relative
 
 
-def judge(reports: Sequence[Report], source: str, skip_bad: bool) -> None:
+def judge(reports: Sequence[RunReport], source: str, skip_bad: bool) -> None:
     """Raise one error for all the bad runs, or warn of them, and of whatever else is amiss."""
     good = [report for report in reports if report.fault is None]
     # These come before the error, as the next attempt does not read the good runs again.
@@ -40,7 +40,7 @@ def warn_of_left_out(fields: set[str], source: str) -> None:
         warn(f"{source}: {names} left out, as not every run has them throughout.")
 
 
-def bad_runs(reports: Sequence[Report], source: str) -> QuadROMError:
+def bad_runs(reports: Sequence[RunReport], source: str) -> QuadROMError:
     """The error that lists every bad run."""
     bad = [report for report in reports if report.fault is not None]
     if len(reports) == 1 and bad[0].run.name == source:
@@ -52,8 +52,8 @@ def bad_runs(reports: Sequence[Report], source: str) -> QuadROMError:
     )
 
 
-def assemble(
-    reports: Sequence[Report],
+def study_of(
+    reports: Sequence[RunReport],
     reference: Study,
     store: Callable[[list[str]], Store],
     selection: Selection,
@@ -90,7 +90,7 @@ def assemble(
     )
 
 
-def _check_parameters(names: list[str], timeless: list[Report], source: str) -> None:
+def _check_parameters(names: list[str], timeless: list[RunReport], source: str) -> None:
     if not names:
         raise QuadROMError(
             f"{source}: gives no parameter. Use a table with a column of numbers, a pattern such "
@@ -107,7 +107,7 @@ def _check_parameters(names: list[str], timeless: list[Report], source: str) -> 
         )
 
 
-def _faults(reports: Sequence[Report]) -> str:
+def _faults(reports: Sequence[RunReport]) -> str:
     runs: dict[str, list[str]] = {}
     for report in reports:
         if report.fault is not None:
@@ -121,7 +121,7 @@ def _faults(reports: Sequence[Report]) -> str:
     return "\n".join(f"  {', '.join(names)}: {fault}" for fault, names in runs.items())
 
 
-def _warn_of_early_ends(reports: Sequence[Report], source: str) -> None:
+def _warn_of_early_ends(reports: Sequence[RunReport], source: str) -> None:
     read = [time for report in reports for time in report.stamps if time is not None]
     latest = max(read, default=0.0)
     early = [

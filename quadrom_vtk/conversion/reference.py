@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from quadrom_vtk.conversion.matching import Matcher
+from quadrom_vtk.conversion.runs.run import Run
+from quadrom_vtk.conversion.selection import Selection, digest
 from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.readers.batch.selection import Selection, digest
 from quadrom_vtk.readers.case import open_case
-from quadrom_vtk.readers.matching import Matcher
-from quadrom_vtk.readers.run import Run
 from quadrom_vtk.readers.source import Source
 from quadrom_vtk.readers.times import select_time
 from quadrom_vtk.study import Study

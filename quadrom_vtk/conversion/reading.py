@@ -9,19 +9,19 @@ from functools import cached_property
 from pathlib import Path
 
 from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.conversion.matching import Matcher, OtherMesh
+from quadrom_vtk.conversion.parts import Parts
+from quadrom_vtk.conversion.runs.run import Run
+from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.readers import openfoam
-from quadrom_vtk.readers.batch.parts import Parts
-from quadrom_vtk.readers.batch.selection import Selection
-from quadrom_vtk.readers.matching import Matcher, OtherMesh
-from quadrom_vtk.readers.run import Run
 from quadrom_vtk.study import Study
 from quadrom_vtk.study_checks import check_finite
 
 
 @dataclass
-class Report:
+class RunReport:
     """What came of one run."""
 
     run: Run
@@ -41,7 +41,7 @@ class _Unwritten(Exception):
 
 
 @dataclass(frozen=True)
-class Reader:
+class RunReader:
     """Reads runs onto the mesh and fields of `reference`, but for the stamps already `held`."""
 
     selection: Selection
@@ -50,8 +50,8 @@ class Reader:
     parts: Parts
     held: frozenset[str]
 
-    def __call__(self, run: Run) -> Report:
-        report = Report(run)
+    def __call__(self, run: Run) -> RunReport:
+        report = RunReport(run)
         outcome = Outcome.of(self._convert, report)
         if isinstance(outcome.error, _Unwritten):
             raise outcome.error.args[0]
@@ -64,14 +64,14 @@ class Reader:
     def _matcher(self) -> Matcher:
         return Matcher(self.reference.geometry, self.mesh_name, self.selection.resample)
 
-    def _convert(self, report: Report) -> None:
+    def _convert(self, report: RunReport) -> None:
         for stamp, fields in self._snapshots(report):
             try:
                 self.parts.write(stamp, fields)
             except QuadROMError as error:
                 raise _Unwritten(error) from None
 
-    def _snapshots(self, report: Report) -> Iterator[tuple[str, list[FloatArray]]]:
+    def _snapshots(self, report: RunReport) -> Iterator[tuple[str, list[FloatArray]]]:
         path, names = report.run.path, self.reference.field_names
         source, report.stamps = self.selection.open(path)
         report.end = max(source.times(), default=None)

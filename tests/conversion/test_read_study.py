@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import quadrom_vtk as qv
-from quadrom_vtk.readers import runs
+from quadrom_vtk.conversion import read_study
 from tests.readers.openfoam.foam import own_case
 from tests.support import ROOT
 from tests.sweep import assert_exact, exact, renumbered, square, triangles, write_run, write_sweep
@@ -201,7 +201,7 @@ def test_a_study_file_refuses_choices_that_are_already_made(tmp_path):
 
 
 def test_a_large_study_stays_in_a_file_that_goes_with_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(runs, "_IN_MEMORY", 0)
+    monkeypatch.setattr(read_study, "_IN_MEMORY", 0)
     study = qv.read_study(write_sweep(tmp_path, 3))[1:]
     gc.collect()
     assert_exact(study, [2, 3])
