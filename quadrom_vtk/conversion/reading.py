@@ -84,15 +84,15 @@ class RunReader:
                 found = source.field_names(time)
                 report.other_fields = [name for name in found if name not in names]
                 report.lacking = [name for name in names if name not in found]
-            frame, report.fresh = source.read(time, names), True
+            solution, report.fresh = source.read(time, names), True
             for name in names:
-                self._check(frame.fields[name], name, where)
+                self._check(solution.fields[name], name, where)
             try:
-                align = self._matcher.mapping(frame.mesh, where)
+                align = self._matcher.mapping(solution.mesh, where)
             except OtherMesh:
-                report.other_size = len(frame.mesh.points)
+                report.other_size = len(solution.mesh.points)
                 raise
-            yield stamp, [align(frame.fields[name]) for name in names]
+            yield stamp, [align(solution.fields[name]) for name in names]
 
     def _check(self, values: FloatArray, name: str, where: str) -> None:
         check_finite(values, name, where)

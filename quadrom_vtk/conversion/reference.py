@@ -41,15 +41,17 @@ def first_snapshot(
         fits = mesh_digest(study.geometry) == mesh_digest(target) if target else True
         if fits and study._origins[0][1] == stamp and set(names) <= set(study.field_names):
             return open_study(study.path or "", names), False
-    frame = source.read(time, names)
+    solution = source.read(time, names)
     for name in names:
-        check_finite(frame.fields[name], name, str(run.path))
-    fields = {name: frame.fields[name] for name in names}
+        check_finite(solution.fields[name], name, str(run.path))
+    fields = {name: solution.fields[name] for name in names}
     if target is not None:
-        align = Matcher(target, str(selection.mesh), True).mapping(frame.mesh, str(run.path))
+        align = Matcher(target, str(selection.mesh), True).mapping(solution.mesh, str(run.path))
         fields = {name: align(values) for name, values in fields.items()}
     study = Study.from_arrays(
-        target or frame.mesh, {"run": [0]}, {name: values[None] for name, values in fields.items()}
+        target or solution.mesh,
+        {"run": [0]},
+        {name: values[None] for name, values in fields.items()},
     )
     return replace(study, names=(run.name,), _origins=[(time, stamp)]), True
 

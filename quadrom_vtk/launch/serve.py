@@ -65,8 +65,8 @@ def _answer(path: str, stamp: str, step: int | None, mesh: str | None = None) ->
         header["run"] = run.names[0]
         header["parameters"] = {name: float(values[0]) for name, values in run.parameters.items()}
     else:
-        frame = source.read(times[step] if times else None, None)
-        geometry, fields = frame.mesh, frame.fields
+        solution = source.read(times[step] if times else None, None)
+        geometry, fields = solution.mesh, solution.fields
     header |= {"fields": list(fields), "mesh": _digest(geometry)}
     return header, [
         *fields.values(),

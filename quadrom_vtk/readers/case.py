@@ -43,9 +43,9 @@ def read_case(
     """One time of a run as a `pyvista.UnstructuredGrid`, with float64 fields in `point_data`."""
     source = open_case(path, region)
     names = [fields] if isinstance(fields, str) else fields
-    frame = source.read(select_time(source, time, str(path)), names)
-    grid = to_pyvista(frame.mesh)
-    for name, values in frame.fields.items():
+    solution = source.read(select_time(source, time, str(path)), names)
+    grid = to_pyvista(solution.mesh)
+    for name, values in solution.fields.items():
         grid.point_data[name] = values
     return grid
 

@@ -32,23 +32,23 @@ def describe_case(
     source = open_case(path, region)
     moment = select_time(source, time, str(path))
     try:
-        frames = [source.read(moment, None)]
+        solutions = [source.read(moment, None)]
     except QuadROMError:
         # Fields on different meshes can be read apart. Any other fault is raised again.
-        frames = [source.read(moment, [name]) for name in source.field_names(moment)]
-        if not frames:
+        solutions = [source.read(moment, [name]) for name in source.field_names(moment)]
+        if not solutions:
             raise
-    points = frames[0].mesh.points
+    points = solutions[0].mesh.points
     return facts | {
         "vertices": len(points),
-        "cells": len(frames[0].mesh.cell_types),
+        "cells": len(solutions[0].mesh.cell_types),
         "bounds": np.column_stack([points.min(axis=0), points.max(axis=0)]).tolist(),
         "times": source.times(),
         "time": moment,
         "fields": {
             name: _describe_field(values)
-            for frame in frames
-            for name, values in frame.fields.items()
+            for solution in solutions
+            for name, values in solution.fields.items()
         },
     }
 

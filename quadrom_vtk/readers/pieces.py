@@ -10,7 +10,7 @@ import numpy as np
 from quadrom_vtk.arrays import BoolArray, FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.readers.source import Frame
+from quadrom_vtk.readers.source import Solution
 
 _GHOST_WEIGHT = 2.0**-200  # counts only where no piece owns the vertex
 _ROUNDING = 1e-13  # of the largest coordinate; each rank, or cell, may compute a position anew
@@ -42,7 +42,7 @@ def plain_mesh(
     return Mesh(points.astype(np.float64, copy=False), connectivity, offsets, types)
 
 
-def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Frame:
+def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solution:
     """One mesh, with every field at its vertices.
 
     A vertex gets the plain mean of the values that the cells around it have there. The points of
@@ -71,7 +71,7 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Fram
         points += np.repeat(starts[:-1], [len(sample[0]) for sample in samples])
         mean = _mean(vertex_of[points], values, weights, len(kept))
         fields[name] = mean[:, 0] if mean.shape[1] == 1 else mean
-    return Frame(mesh, fields)
+    return Solution(mesh, fields)
 
 
 def first_at_position(points: FloatArray) -> IntArray:

@@ -15,7 +15,7 @@ from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.pieces import first_at_position
-from quadrom_vtk.readers.source import Frame
+from quadrom_vtk.readers.source import Solution
 from quadrom_vtk.readers.times import list_times
 
 _SAME_TIME = 1e-14  # writers print 16 or 17 digits of the same number
@@ -29,7 +29,7 @@ class Record:
     path: Path
     time: float | None
     names: Callable[[], list[str]]
-    read: Callable[[Sequence[str]], Frame]
+    read: Callable[[Sequence[str]], Solution]
     files: Callable[[], list[Path]]
     only_mesh: bool = False  # a mesh, perhaps with tags, that stands in where no field is written
 
@@ -62,7 +62,7 @@ class Series:
         """The files that hold the records and their data."""
         return list(dict.fromkeys(path for record in self._records for path in record.files()))
 
-    def read(self, time: float | None, fields: Sequence[str] | None) -> Frame:
+    def read(self, time: float | None, fields: Sequence[str] | None) -> Solution:
         """The named fields, or all that `time` has, on one mesh."""
         holders = self._holders(time)
         if fields is not None:
@@ -82,11 +82,13 @@ class Series:
             self._mention_absent(time)
         if not wanted:
             return self._records_at(time)[0].read([])
-        frames = []
+        solutions = []
         for record, names in wanted.items():
-            frame = record.read(list(names.values()))
-            frames.append(Frame(frame.mesh, {new: frame.fields[old] for new, old in names.items()}))
-        return _joined(frames, self._path)
+            solution = record.read(list(names.values()))
+            solutions.append(
+                Solution(solution.mesh, {new: solution.fields[old] for new, old in names.items()})
+            )
+        return _joined(solutions, self._path)
 
     def _records_at(self, time: float | None) -> list[Record]:
         records = self._steady + self._steps.get(time, [])
@@ -148,23 +150,23 @@ def _at(time: float | None) -> str:
     return "" if time is None else f" at time {time:.12g}"
 
 
-def _joined(frames: Sequence[Frame], where: Path) -> Frame:
-    """The fields of all frames on the first one's mesh."""
-    first, *others = frames
+def _joined(solutions: Sequence[Solution], where: Path) -> Solution:
+    """The fields of all solutions on the first one's mesh."""
+    first, *others = solutions
     fields = dict(first.fields)
-    for frame in others:
-        order = _order(first.mesh, frame.mesh)
+    for solution in others:
+        order = _order(first.mesh, solution.mesh)
         if order is None:
             one, other = (
                 f"{next(iter(each.fields))!r} ({len(each.mesh.points)} vertices)"
-                for each in (first, frame)
+                for each in (first, solution)
             )
             raise QuadROMError(
                 f"{where}: the fields {one} and {other} are on different meshes. "
                 "Ask for the fields of one mesh at a time."
             )
-        fields |= {name: values[order] for name, values in frame.fields.items()}
-    return Frame(first.mesh, fields)
+        fields |= {name: values[order] for name, values in solution.fields.items()}
+    return Solution(first.mesh, fields)
 
 
 def _order(mesh: Mesh, other: Mesh) -> IntArray | slice | None:

@@ -12,7 +12,7 @@ from quadrom_vtk.geometry.mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Solution:
     """A mesh and its fields at one time: float64 at the vertices, (N,) or (N, C)."""
 
     mesh: Mesh
@@ -28,7 +28,7 @@ class Source(Protocol):
     def field_names(self, time: float | None) -> list[str]:
         """The fields written at `time`."""
 
-    def read(self, time: float | None, fields: Sequence[str] | None) -> Frame:
+    def read(self, time: float | None, fields: Sequence[str] | None) -> Solution:
         """The named fields, or all of them, at one of `times()`."""
 
     def files(self) -> list[Path]:

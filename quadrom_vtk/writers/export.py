@@ -54,10 +54,10 @@ def export_case(case: Path, selection: Selection, path: Path, inputs: Sequence[P
 
     def steps() -> Iterator[tuple[float, Any]]:
         for moment in times:
-            frame = source.read(moment, selection.fields)
-            grid, fields = to_vtk(target or frame.mesh), frame.fields
+            solution = source.read(moment, selection.fields)
+            grid, fields = to_vtk(target or solution.mesh), solution.fields
             if matcher:
-                align = matcher.mapping(frame.mesh, str(case))
+                align = matcher.mapping(solution.mesh, str(case))
                 fields = {name: align(values) for name, values in fields.items()}
             attach(grid.GetPointData(), fields)
             yield moment or 0.0, grid

@@ -14,10 +14,10 @@ from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.readers.openfoam.dictionary import Parser
-from quadrom_vtk.readers.openfoam.domain import Domain, load_domain
 from quadrom_vtk.readers.openfoam.entry import start_time
 from quadrom_vtk.readers.openfoam.fields import SYMMETRIC_ORDER, field_kind
-from quadrom_vtk.readers.openfoam.layout import TIME, Store, case_folder, collated_ranks, stores
+from quadrom_vtk.readers.openfoam.foam_mesh import FoamMesh, load_mesh
+from quadrom_vtk.readers.openfoam.layout import TIME, CaseCopy, case_folder, collated_ranks, copies
 from quadrom_vtk.readers.openfoam.names import by_name, file_name
 from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Scanner
 from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
@@ -42,18 +42,18 @@ def write_fields(
     boundary conditions, and its earlier file is kept as NAME.bak. Ranks are written too.
     """
     folder = case_folder(case)
-    everywhere = stores(folder)
+    everywhere = copies(folder)
     subfolder = region_folder(folder, everywhere, region)
-    found = [store for store in everywhere if store.times]
+    found = [copy for copy in everywhere if copy.times]
     if not found:
         raise QuadROMError(
             f"{case}: is not an OpenFOAM case with a time folder. Give a case that is ready to "
             "run; if it has 0.orig, copy that to 0."
         )
-    moment = _moment(folder, sorted({t for store in found for t in store.times}), time)
-    found = [store for store in found if store.has_mesh(subfolder)] or found
-    found = [store for store in found if moment in store.times] or found
-    targets = [_Target(folder, store, subfolder, moment, n) for store in found for n in fields]
+    moment = _moment(folder, sorted({t for copy in found for t in copy.times}), time)
+    found = [copy for copy in found if copy.has_mesh(subfolder)] or found
+    found = [copy for copy in found if moment in copy.times] or found
+    targets = [_Target(folder, copy, subfolder, moment, n) for copy in found for n in fields]
     planned = [target.files(fields[target.name]) for target in targets]
     files = list(chain(*planned))
     save(files)
@@ -80,7 +80,7 @@ class _Target:
     """The field at one time in one copy of the case: the whole, or a decomposition."""
 
     case: Path
-    store: Store
+    copy: CaseCopy
     region: str
     time: float
     name: str
@@ -88,55 +88,55 @@ class _Target:
     @property
     def _nearest(self) -> list[Path]:
         """The fields' folders: the time's own, then back in time, then forward."""
-        times = sorted(self.store.times, key=lambda t: (t > self.time, abs(t - self.time)))
-        return [self.store.folder(time, self.region) for time in times]
+        times = sorted(self.copy.times, key=lambda t: (t > self.time, abs(t - self.time)))
+        return [self.copy.folder(time, self.region) for time in times]
 
     @cached_property
     def _template(self) -> list[Path]:
         """The files whose dimensions and boundary conditions are kept; none for a new field."""
         for folder in self._nearest:
-            known = by_name(self.store.files_in(folder)).get(self.name)
+            known = by_name(self.copy.files_in(folder)).get(self.name)
             name = known.name.removesuffix(".gz") if known else f"{file_name(self.name)}.orig"
-            if paths := self.store.find(folder / name):
+            if paths := self.copy.find(folder / name):
                 return paths
         return []
 
     def _roots(self, time: str) -> tuple[Path, ...]:
         """The folders that the ranks are spread over, in the way that the template's are."""
-        ways = self.store.choices
+        ways = self.copy.choices
         if self._template:
             return next(roots for roots in ways if roots[0] in self._template[0].parents)
         return next((roots for roots in ways if (roots[0] / time).is_dir()), ways[0])
 
     def files(self, evaluate: Evaluate) -> list[FieldFile]:
         """What to write. Nothing is touched yet."""
-        domain, template = load_domain(self.store, self.region, self.time), self._template
-        parts = self.store.open(template, domain.allowance) if template else []
-        values = self._values(domain, evaluate, parts[0][1] if parts else None)
+        foam_mesh, template = load_mesh(self.copy, self.region, self.time), self._template
+        parts = self.copy.open(template, foam_mesh.allowance) if template else []
+        values = self._values(foam_mesh, evaluate, parts[0][1] if parts else None)
         source = self._nearest[0].parts[0]
-        time = source if self.time in self.store.times else f"{self.time:.12g}"
+        time = source if self.time in self.copy.times else f"{self.time:.12g}"
         name = template[0].name.replace(".orig", "") if template else file_name(self.name)
         files = []
-        pieces, scanners = iter(domain.pieces), (scanner for _, scanner in parts)
+        subdomains, scanners = iter(foam_mesh.subdomains), (scanner for _, scanner in parts)
         for index, root in enumerate(self._roots(source)):
             # Includes must be found from the folder that the new file is in, or is a copy of.
             place, blocks = root / source / self.region / name, []
-            ranks = collated_ranks(root) if self.store.ranks else None
-            for piece in islice(pieces, ranks or 1):
-                scanner = next(scanners, None) or blank_field(name, values.shape[1], piece)
-                entries = Parser(self.case, domain.allowance).parse(scanner, place)
-                blocks.append(with_values(scanner, entries, values, piece))
+            ranks = collated_ranks(root) if self.copy.ranks else None
+            for subdomain in islice(subdomains, ranks or 1):
+                scanner = next(scanners, None) or blank_field(name, values.shape[1], subdomain)
+                entries = Parser(self.case, foam_mesh.allowance).parse(scanner, place)
+                blocks.append(with_values(scanner, entries, values, subdomain))
             content = blocks[0]
             if ranks:
-                original = read_bytes(template[index], domain.allowance) if template else None
+                original = read_bytes(template[index], foam_mesh.allowance) if template else None
                 content = collated(name, blocks, original)
             files.append(FieldFile(root / time, root / source, Path(self.region, name), content))
         return files
 
-    def _values(self, domain: Domain, evaluate: Evaluate, old: Scanner | None) -> FloatArray:
+    def _values(self, foam_mesh: FoamMesh, evaluate: Evaluate, old: Scanner | None) -> FloatArray:
         """The model's values on the whole mesh, with OpenFOAM's components: (n, C)."""
         place, kind, _ = field_kind(old) if old else ("vol", None, False)
-        points = cell_centres(domain.faces) if place == "vol" else domain.faces.points
+        points = cell_centres(foam_mesh.faces) if place == "vol" else foam_mesh.faces.points
         values: FloatArray = np.asarray(evaluate(points), np.float64).reshape(len(points), -1)
         if (outside := ~np.isfinite(values).all(axis=1)).any():
             first = ", ".join(f"{x:.6g}" for x in points[outside][0])
@@ -160,7 +160,7 @@ class _Target:
     def warn_of_surprises(self, written: Path) -> None:
         """Say so if the solver will not simply start from the new field."""
         if not self._template:
-            others = by_name(self.store.files_in(self._nearest[0]))
+            others = by_name(self.copy.files_in(self._nearest[0]))
             warn(
                 f"{written}: is a new field, with no dimensions and zeroGradient boundaries. "
                 + choices(self.name, [name for name in others if name != self.name])

@@ -5,16 +5,16 @@ from __future__ import annotations
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, Span
 from quadrom_vtk.readers.openfoam.fields import field_kind
-from quadrom_vtk.readers.openfoam.ranks import Piece
+from quadrom_vtk.readers.openfoam.ranks import Subdomain
 from quadrom_vtk.readers.openfoam.scanner import Scanner, header_text
 
 _WIDTHS = {1: "Scalar", 3: "Vector", 6: "SymmTensor", 9: "Tensor"}
 
 
-def blank_field(name: str, width: int, piece: Piece) -> Scanner:
+def blank_field(name: str, width: int, subdomain: Subdomain) -> Scanner:
     """The file of a field that the case lacks, for `with_values` to fill."""
     lines = ["dimensions [0 0 0 0 0 0 0];", "internalField none;", "boundaryField", "{"]
-    for patch in piece.patches:
+    for patch in subdomain.patches:
         kind = "zeroGradient" if patch.physical else patch.kind
         value = " value none;" if patch.between_ranks else ""
         lines.append(f"    {patch.name} {{ type {kind};{value} }}")
@@ -22,11 +22,13 @@ def blank_field(name: str, width: int, piece: Piece) -> Scanner:
     return Scanner(header + "\n".join([*lines, "}\n"]).encode(), name)
 
 
-def with_values(scanner: Scanner, entries: Dictionary, values: FloatArray, piece: Piece) -> bytes:
+def with_values(
+    scanner: Scanner, entries: Dictionary, values: FloatArray, subdomain: Subdomain
+) -> bytes:
     """One rank's file with its share of `values`, which are for the whole mesh: (n, C)."""
     place, _, bare = field_kind(scanner)
     key = "value" if bare else "internalField"
-    listed = _list(scanner, values[piece.cells if place == "vol" else piece.points])
+    listed = _list(scanner, values[subdomain.cells if place == "vol" else subdomain.points])
     old, data = entries.get(key), scanner.data
     edits: dict[Span, bytes] = {}
     if isinstance(old, Entry) and all(span.scanner is scanner for span in (old.span, *old.uses)):
@@ -36,11 +38,11 @@ def with_values(scanner: Scanner, entries: Dictionary, values: FloatArray, piece
     else:
         # Included files are not ours to edit, but OpenFOAM takes the last of two entries.
         data += b"\n%s%s;\n" % (key.encode(), listed)
-    for patch in piece.patches if place == "vol" else ():
+    for patch in subdomain.patches if place == "vol" else ():
         entry = _value_entry(entries, patch.name) if patch.between_ranks else None
         if entry and entry.span.scanner is scanner and entry.span not in edits:
             edits = {use: text for use, text in edits.items() if not entry.span.holds(use)}
-            edits[entry.span] = _list(scanner, values[piece.beside[patch.faces]])
+            edits[entry.span] = _list(scanner, values[subdomain.beside[patch.faces]])
     parts, at = [], 0
     for span in sorted(edits, key=lambda span: span.start):
         parts += [data[at : span.start], edits[span]]

@@ -17,7 +17,7 @@ from quadrom_vtk.readers.guards import MAX_NESTING, damaged, reading, referenced
 from quadrom_vtk.readers.pieces import Piece, assemble
 from quadrom_vtk.readers.safe_xml import parse_xml
 from quadrom_vtk.readers.series import Record
-from quadrom_vtk.readers.source import Frame
+from quadrom_vtk.readers.source import Solution
 
 _BLOCKS = (".vtm", ".vtpc", ".vtpd")
 _PARALLEL = tuple(f".p{suffix[1:]}" for suffix in VTK_XML)
@@ -104,7 +104,7 @@ def _tree(
             yield from _tree(listed, (*trail, real), seen)
 
 
-def _load(owner: Path, files: tuple[Path, ...]) -> Frame:
+def _load(owner: Path, files: tuple[Path, ...]) -> Solution:
     pieces, split = [], False
     for path in _tree(files):
         if not _is_list(require_file(owner, path)):

@@ -1,6 +1,6 @@
 """OpenFOAM cases, read with no OpenFOAM installed.
 
-VTK's reader makes the cells (`cells`), and its rule gives the values at the vertices (`domain`).
+VTK's reader makes the cells (`cells`), and its rule gives the values at the vertices (`foam_mesh`).
 Each module that does a part of that reader's work starts with what it gets wrong there.
 """
 

@@ -1,4 +1,4 @@
-"""One OpenFOAM case as a source of frames."""
+"""One OpenFOAM case as a source of solutions."""
 
 from __future__ import annotations
 
@@ -13,16 +13,16 @@ from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.openfoam.dictionary import Parser
-from quadrom_vtk.readers.openfoam.domain import ADDRESSING, load_domain
 from quadrom_vtk.readers.openfoam.entry import read_entry
 from quadrom_vtk.readers.openfoam.fields import FIELD_CLASS, read_field
-from quadrom_vtk.readers.openfoam.layout import Store, case_folder, stores
+from quadrom_vtk.readers.openfoam.foam_mesh import ADDRESSING, load_mesh
+from quadrom_vtk.readers.openfoam.layout import CaseCopy, case_folder, copies
 from quadrom_vtk.readers.openfoam.names import by_name, file_class, is_old_time
 from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES
 from quadrom_vtk.readers.openfoam.scanner import Scanner
 from quadrom_vtk.readers.openfoam.storage import read_bytes
 from quadrom_vtk.readers.openfoam.survey import region_folder
-from quadrom_vtk.readers.source import Frame
+from quadrom_vtk.readers.source import Solution
 from quadrom_vtk.readers.times import list_times
 
 
@@ -33,18 +33,18 @@ class FoamCase:
         self._case = case_folder(path)
         if not self._case.is_dir():
             raise QuadROMError(f"{path}: is not an OpenFOAM case. Give its folder or .foam file.")
-        self._stores = stores(self._case)
-        self._region = region_folder(self._case, self._stores, region)
+        self._copies = copies(self._case)
+        self._region = region_folder(self._case, self._copies, region)
 
     @cached_property
-    def _files(self) -> dict[float, list[tuple[Store, dict[str, Path]]]]:
-        """For each time with any file, the stores that have it and their files by name."""
-        found: dict[float, list[tuple[Store, dict[str, Path]]]] = {}
-        for store in self._stores:
-            for time, names in store.times.items():
-                paths = [p for name in names for p in store.files_in(Path(name, self._region))]
+    def _files(self) -> dict[float, list[tuple[CaseCopy, dict[str, Path]]]]:
+        """For each time with any file, the copies that have it and their files by name."""
+        found: dict[float, list[tuple[CaseCopy, dict[str, Path]]]] = {}
+        for copy in self._copies:
+            for time, names in copy.times.items():
+                paths = [p for name in names for p in copy.files_in(Path(name, self._region))]
                 if files := by_name(paths):
-                    found.setdefault(time, []).append((store, files))
+                    found.setdefault(time, []).append((copy, files))
         return dict(sorted(found.items()))
 
     def times(self) -> list[float]:
@@ -66,7 +66,7 @@ class FoamCase:
         others = (held[name] for at in self._files.values() for _, held in at if name in held)
         return any(FIELD_CLASS.fullmatch(file_class(other) or "") for other in others)
 
-    def _at(self, time: float | None) -> list[tuple[Store, dict[str, Path]]]:
+    def _at(self, time: float | None) -> list[tuple[CaseCopy, dict[str, Path]]]:
         if time not in self._files:
             raise self._no_time(time)
         return self._files[time]
@@ -76,29 +76,29 @@ class FoamCase:
             return QuadROMError(f"{self._case}: has no time folder with fields. Run the solver.")
         return QuadROMError(f"{self._case}: no time {time}. It has {list_times(self.times())}.")
 
-    def read(self, time: float | None, fields: Sequence[str] | None) -> Frame:
+    def read(self, time: float | None, fields: Sequence[str] | None) -> Solution:
         """The fields at the mesh's vertices, from the reconstructed case if it has them all."""
         names = self.field_names(time) if fields is None else list(fields)
         if time is None:
             # Meshed but not yet set up: only the mesh can be had.
-            meshed = [store for store in self._stores if store.has_mesh(self._region)]
+            meshed = [copy for copy in self._copies if copy.has_mesh(self._region)]
             if names or not meshed:
                 raise self._no_time(time)
             with reading(self._case):
-                return Frame(load_domain(meshed[0], self._region, -math.inf).mesh, {})
+                return Solution(load_mesh(meshed[0], self._region, -math.inf).mesh, {})
         held = self._at(time)
         for name in names:
             if not any(name in files for _, files in held):
                 known = choices(name, self.field_names(time))
                 raise QuadROMError(f"{self._case}: no field {name!r} at time {time:.12g}. {known}")
         with reading(self._case):
-            frame = self._read(time, names)
+            solution = self._read(time, names)
         if names and self._never_ran():
             warn(
                 f"{self._case}: its only time, {time:.12g}, is the initial condition and not a "
                 "result. Run the solver, or copy its results into the case."
             )
-        return frame
+        return solution
 
     def _never_ran(self) -> bool:
         first, *later = self._files
@@ -111,43 +111,45 @@ class FoamCase:
             return first == read_entry(self._case, "system/controlDict", "startTime")
         return False
 
-    def _read(self, time: float, names: list[str]) -> Frame:
+    def _read(self, time: float, names: list[str]) -> Solution:
         held = self._files[time]
-        complete = [(store, files) for store, files in held if set(names) <= set(files)]
+        complete = [(copy, files) for copy, files in held if set(names) <= set(files)]
         meshed = [pair for pair in complete if pair[0].has_mesh(self._region)]
         if not complete:
             return self._read_mixed(time, names)
-        store, files = (meshed or complete)[0]
-        domain = load_domain(store, self._region, time)
-        folder, values = store.folder(time, self._region), {}
+        copy, files = (meshed or complete)[0]
+        foam_mesh = load_mesh(copy, self._region, time)
+        folder, values = copy.folder(time, self._region), {}
         for name in names:
-            paths = store.find(folder / files[name].name.removesuffix(".gz"))
+            paths = copy.find(folder / files[name].name.removesuffix(".gz"))
             if not paths:
                 raise QuadROMError(f"{files[name]}: is not a regular file. Restore it.")
-            values[name] = read_field(store.open(paths, domain.allowance), domain, self._case)
-        return Frame(domain.mesh, values)
+            values[name] = read_field(copy.open(paths, foam_mesh.allowance), foam_mesh, self._case)
+        return Solution(foam_mesh.mesh, values)
 
-    def _read_mixed(self, time: float, names: list[str]) -> Frame:
+    def _read_mixed(self, time: float, names: list[str]) -> Solution:
         """Some fields are only reconstructed, and others only on the ranks."""
-        frames = [self._read(time, [name]) for name in names]
-        first = frames[0].mesh.points
-        for name, frame in zip(names, frames, strict=True):
-            points = frame.mesh.points
+        solutions = [self._read(time, [name]) for name in names]
+        first = solutions[0].mesh.points
+        for name, solution in zip(names, solutions, strict=True):
+            points = solution.mesh.points
             if points.shape != first.shape or abs(points - first).max() > 1e-5 * abs(first).max():
                 raise QuadROMError(
                     f"{self._case}: at time {time:.12g}, {names[0]!r} and {name!r} are on "
                     "different copies of the mesh. Run reconstructPar, or read each alone."
                 )
-        return Frame(frames[0].mesh, {k: v for frame in frames for k, v in frame.fields.items()})
+        return Solution(
+            solutions[0].mesh, {k: v for solution in solutions for k, v in solution.fields.items()}
+        )
 
     def files(self) -> list[Path]:
         """The mesh files, the files in time folders, and those that the first time includes."""
         found = []
-        for store in self._stores:
-            for name in chain(*store.times.values()):
-                found += store.files_in(Path(name, self._region))
-            for _, folder in store.mesh_folders(self._region):
-                paths = store.files_in(folder)
+        for copy in self._copies:
+            for name in chain(*copy.times.values()):
+                found += copy.files_in(Path(name, self._region))
+            for _, folder in copy.mesh_folders(self._region):
+                paths = copy.files_in(folder)
                 found += [p for p in paths if p.name.removesuffix(".gz") in MESH_FILES + ADDRESSING]
         # Only the initial condition is typed by people; a solver writes includes out in full.
         for _, files in next(iter(self._files.values()), []):

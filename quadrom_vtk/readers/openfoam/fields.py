@@ -17,9 +17,9 @@ from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, Parser
-from quadrom_vtk.readers.openfoam.domain import Domain
+from quadrom_vtk.readers.openfoam.foam_mesh import FoamMesh
 from quadrom_vtk.readers.openfoam.patterns import by_pattern
-from quadrom_vtk.readers.openfoam.polymesh import Patch
+from quadrom_vtk.readers.openfoam.polymesh import PolyPatch
 from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Scanner
 
 FIELD_CLASS = re.compile(
@@ -42,31 +42,33 @@ def field_kind(scanner: Scanner) -> tuple[str, str, bool]:
     return match[1], match[2][0].lower() + match[2][1:], bool(match[3])
 
 
-def read_field(parts: list[tuple[Path, Scanner]], domain: Domain, case: Path) -> FloatArray:
+def read_field(parts: list[tuple[Path, Scanner]], foam_mesh: FoamMesh, case: Path) -> FloatArray:
     """The field in the ranks' files, at the vertices: (N,) or (N, C)."""
     place, kind, bare = field_kind(parts[0][1])
-    width, faces = COMPONENTS[kind], domain.faces
+    width, faces = COMPONENTS[kind], foam_mesh.faces
     count = faces.cell_count if place == "vol" else len(faces.points)
     inner: FloatArray = np.empty((count, width))
     outer: dict[str, list[FloatArray]] = {p.name: [] for p in faces.patches if p.physical}
-    for (path, scanner), piece in zip(parts, domain.pieces, strict=True):
-        entries = Parser(case, domain.allowance).parse(scanner, path)
-        rows = piece.cells if place == "vol" else piece.points
+    for (path, scanner), subdomain in zip(parts, foam_mesh.subdomains, strict=True):
+        entries = Parser(case, foam_mesh.allowance).parse(scanner, path)
+        rows = subdomain.cells if place == "vol" else subdomain.points
         key = "value" if bare else "internalField"
         inner[rows] = _values(entries.get(key), (len(rows), width), key, scanner.where)
-        for patch in piece.patches if place == "vol" else ():
+        for patch in subdomain.patches if place == "vol" else ():
             if patch.physical and patch.size:
                 values = None if bare else _patch_values(entries, patch, width, scanner.where)
-                beside = piece.beside[patch.faces]
+                beside = subdomain.beside[patch.faces]
                 outer[patch.name].append(inner.take(beside, axis=0) if values is None else values)
     if place == "vol":
-        inner = domain.at_vertices(np.concatenate([inner, *chain(*outer.values())]))
+        inner = foam_mesh.at_vertices(np.concatenate([inner, *chain(*outer.values())]))
     if kind == "symmTensor":
         return np.ascontiguousarray(inner[:, SYMMETRIC_ORDER])
     return inner[:, 0] if width == 1 else inner
 
 
-def _patch_values(entries: Dictionary, patch: Patch, width: int, where: str) -> FloatArray | None:
+def _patch_values(
+    entries: Dictionary, patch: PolyPatch, width: int, where: str
+) -> FloatArray | None:
     """The values on a patch's faces, or None where they are those of the cells beside it."""
     condition = _condition(entries.get("boundaryField"), patch, where)
     what, shape = f"the value on patch {patch.name!r}", (patch.size, width)
@@ -84,7 +86,7 @@ def _patch_values(entries: Dictionary, patch: Patch, width: int, where: str) -> 
     return None
 
 
-def _condition(conditions: Any, patch: Patch, where: str) -> Dictionary:
+def _condition(conditions: Any, patch: PolyPatch, where: str) -> Dictionary:
     """OpenFOAM's order: the patch's name, then its groups, then patterns, the last one first."""
     if not isinstance(conditions, dict):
         raise damaged(where, "it has no boundaryField")

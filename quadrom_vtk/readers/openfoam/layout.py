@@ -42,7 +42,7 @@ def names_in(folder: Path, *, folders: bool) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Store:
+class CaseCopy:
     """One copy of a case's data: the whole case, or one decomposition of it.
 
     `choices` holds the ways in which a file may be kept, each as folders in the order of ranks.
@@ -136,7 +136,7 @@ class Store:
         return self.scanners(paths, [read_bytes(path, allowance) for path in paths])
 
 
-def stores(case: Path) -> list[Store]:
+def copies(case: Path) -> list[CaseCopy]:
     """The whole case first, and then each decomposition."""
     names = names_in(case, folders=True)
     choices: dict[int, list[tuple[Path, ...]]] = {}
@@ -152,7 +152,10 @@ def stores(case: Path) -> list[Store]:
         # A gap in the numbers then shows as the first missing rank's missing files.
         roots = tuple(case / f"processor{rank}" for rank in range(len(ranks)))
         choices.setdefault(len(ranks), []).append(roots)
-    return [Store(((case,),)), *(Store(tuple(ways), count) for count, ways in choices.items())]
+    return [
+        CaseCopy(((case,),)),
+        *(CaseCopy(tuple(ways), count) for count, ways in choices.items()),
+    ]
 
 
 def collated_ranks(root: Path) -> int | None:

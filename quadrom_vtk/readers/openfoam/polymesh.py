@@ -22,7 +22,7 @@ _CONSTRAINT = re.compile("empty|wedge|symmetry.*|cyclic.*|processor.*|nonConform
 
 
 @dataclass(frozen=True)
-class Patch:
+class PolyPatch:
     """A run of boundary faces."""
 
     name: str
@@ -60,7 +60,7 @@ class PolyMesh:
     vertices: IntArray
     owner: IntArray
     neighbour: IntArray
-    patches: tuple[Patch, ...]
+    patches: tuple[PolyPatch, ...]
 
     @property
     def cell_count(self) -> int:
@@ -160,7 +160,7 @@ def _binary_faces(scanner: Scanner) -> tuple[IntArray, IntArray]:
     return sizes, np.frombuffer(b"".join(rows), label).astype(np.int64)
 
 
-def _read_patches(scanner: Scanner, start: int, end: int) -> tuple[Patch, ...]:
+def _read_patches(scanner: Scanner, start: int, end: int) -> tuple[PolyPatch, ...]:
     scanner.size()
     scanner.expect("(")
     patches = []
@@ -172,7 +172,7 @@ def _read_patches(scanner: Scanner, start: int, end: int) -> tuple[Patch, ...]:
             raise damaged(scanner.where, f"the faces of patch {name!r} do not fit the mesh")
         groups = "\n".join(words.get("inGroups", [])).partition("(")[2].split()[:-1]
         kind = "".join(words.get("type", []))
-        patches.append(Patch(str(name), kind, start, size, tuple(groups), rank))
+        patches.append(PolyPatch(str(name), kind, start, size, tuple(groups), rank))
         start += size
     if start != end:
         raise damaged(scanner.where, f"the patches end at face {start} of {end}")

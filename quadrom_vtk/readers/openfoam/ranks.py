@@ -12,11 +12,11 @@ import numpy as np
 
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.openfoam.polymesh import Patch, PolyMesh
+from quadrom_vtk.readers.openfoam.polymesh import PolyMesh, PolyPatch
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class Subdomain:
     """What a rank's field files refer to: its cells and points in the whole mesh, its patches.
 
     `beside` has a cell for each of its faces: the one on the other rank, or else the owner.
@@ -24,13 +24,13 @@ class Piece:
 
     cells: IntArray
     points: IntArray
-    patches: tuple[Patch, ...]
+    patches: tuple[PolyPatch, ...]
     beside: IntArray
 
 
 def join(
     meshes: list[PolyMesh], cell_order: IntArray | None, point_order: IntArray | None, where: str
-) -> tuple[PolyMesh, list[Piece]]:
+) -> tuple[PolyMesh, list[Subdomain]]:
     """The whole mesh. Each of its patches holds the ranks' faces in turn.
 
     The orders are the ranks' cellProcAddressing and pointProcAddressing, end to end. Where they
@@ -63,7 +63,7 @@ def join(
     owner[near], owner[far] = owner[far], owner[near]
     beside = np.split(owner, face_starts[1:])
     return whole, [
-        Piece(own_cells[rank], own_points[rank], mesh.patches, beside[rank])
+        Subdomain(own_cells[rank], own_points[rank], mesh.patches, beside[rank])
         for rank, mesh in enumerate(meshes)
     ]
 
@@ -138,8 +138,8 @@ def _point_numbers(
 
 def _boundary(
     meshes: list[PolyMesh], starts: list[int], start: int
-) -> tuple[list[IntArray], tuple[Patch, ...]]:
-    parts: dict[tuple[str, bool], list[tuple[Patch, int]]] = {}
+) -> tuple[list[IntArray], tuple[PolyPatch, ...]]:
+    parts: dict[tuple[str, bool], list[tuple[PolyPatch, int]]] = {}
     for mesh, offset in zip(meshes, starts, strict=True):
         for patch in mesh.patches:
             if patch.kind != "processor":

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.readers.openfoam.layout import Store, case_folder, names_in, stores
+from quadrom_vtk.readers.openfoam.layout import CaseCopy, case_folder, copies, names_in
 from quadrom_vtk.readers.openfoam.names import by_name
 
 DEFAULT_REGION = "region0"
@@ -18,37 +18,37 @@ def is_case(path: PathLike) -> bool:
     marks = ("constant/polyMesh", "system/controlDict", "processor0")
     if folder != Path(path) or any((folder / mark).exists() for mark in marks):
         return True
-    return folder.is_dir() and bool(_named_regions(found := stores(folder)) or found[1:])
+    return folder.is_dir() and bool(_named_regions(found := copies(folder)) or found[1:])
 
 
 def regions(path: PathLike) -> list[str]:
     """The names of a case's regions; none if it has just the default mesh."""
-    return _regions(stores(case_folder(path)))
+    return _regions(copies(case_folder(path)))
 
 
-def _named_regions(found: list[Store]) -> list[str]:
+def _named_regions(found: list[CaseCopy]) -> list[str]:
     return sorted({
         name
-        for store in found
-        for roots in store.choices
+        for copy in found
+        for roots in copy.choices
         for name in names_in(roots[0] / "constant", folders=True)
-        if name != "polyMesh" and store.has_mesh(name)
+        if name != "polyMesh" and copy.has_mesh(name)
     })  # fmt: skip
 
 
-def _regions(found: list[Store]) -> list[str]:
+def _regions(found: list[CaseCopy]) -> list[str]:
     named = _named_regions(found)
     # splitMeshRegions leaves the unsplit mesh behind, which is a region only if it is solved on.
     solved = (
-        set(by_name(store.files_in(Path(names[0])))) - {"cellToRegion"}
-        for store in found
-        for time, names in store.times.items()
-        if store.has_mesh("") and (time > min(store.times) or len(store.times) == 1)
+        set(by_name(copy.files_in(Path(names[0])))) - {"cellToRegion"}
+        for copy in found
+        for time, names in copy.times.items()
+        if copy.has_mesh("") and (time > min(copy.times) or len(copy.times) == 1)
     )
     return [DEFAULT_REGION, *named] if named and any(solved) else named
 
 
-def region_folder(case: Path, found: list[Store], region: str | None) -> str:
+def region_folder(case: Path, found: list[CaseCopy], region: str | None) -> str:
     """The subfolder of the chosen region, which is "" for the default mesh."""
     known = _regions(found)
     if region is None and len(known) > 1:

@@ -10,7 +10,7 @@ from pathlib import Path
 from quadrom_vtk.readers.guards import damaged, reading
 from quadrom_vtk.readers.pieces import assemble
 from quadrom_vtk.readers.series import Record
-from quadrom_vtk.readers.source import Frame
+from quadrom_vtk.readers.source import Solution
 from quadrom_vtk.readers.xdmf.attributes import named_attributes, read_piece
 from quadrom_vtk.readers.xdmf.document import Node, load_document
 from quadrom_vtk.readers.xdmf.items import first_item, holds_integers, item_file, read_floats
@@ -91,7 +91,7 @@ def _names(grids: Sequence[Node]) -> list[str]:
     return [name for name in first if all(name in other for other in others)]
 
 
-def _read(path: Path, grids: Sequence[Node], names: Sequence[str]) -> Frame:
+def _read(path: Path, grids: Sequence[Node], names: Sequence[str]) -> Solution:
     # The fields that some pieces lack are handed on too, so that the user hears of them.
     patchy = {name for grid in grids for name, _ in named_attributes(grid)} - set(_names(grids))
     with reading(path):

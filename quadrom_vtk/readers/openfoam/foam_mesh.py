@@ -14,20 +14,20 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.openfoam.cells import build_cells
-from quadrom_vtk.readers.openfoam.layout import Store
+from quadrom_vtk.readers.openfoam.layout import CaseCopy
 from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES, PolyMesh, read_polymesh
-from quadrom_vtk.readers.openfoam.ranks import Piece, join
+from quadrom_vtk.readers.openfoam.ranks import Subdomain, join
 from quadrom_vtk.readers.openfoam.storage import read_bytes
 
 ADDRESSING = ("cellProcAddressing", "pointProcAddressing")
 
 
 @dataclass(frozen=True, eq=False)
-class Domain:
+class FoamMesh:
     """A whole mesh, and each rank's part of it."""
 
     faces: PolyMesh
-    pieces: list[Piece]
+    subdomains: list[Subdomain]
     where: str
 
     @cached_property
@@ -78,52 +78,54 @@ class Domain:
 
 @dataclass(frozen=True)
 class _Loaded:
-    store: Store
+    copy: CaseCopy
     paths: dict[str, list[Path]]
     contents: dict[str, list[bytes]]
-    domain: Domain
+    foam_mesh: FoamMesh
 
 
 _last: list[_Loaded] = []
 
 
-def load_domain(store: Store, region: str, time: float) -> Domain:
+def load_mesh(copy: CaseCopy, region: str, time: float) -> FoamMesh:
     """The mesh in force at a time."""
-    paths = {name: store.mesh_file(name, region, time) for name in MESH_FILES}
-    if store.ranks:
-        folder = _relative_folder(store, paths["faces"][0])
-        paths |= {name: found for name in ADDRESSING if (found := store.find(folder / name))}
+    paths = {name: copy.mesh_file(name, region, time) for name in MESH_FILES}
+    if copy.ranks:
+        folder = _relative_folder(copy, paths["faces"][0])
+        paths |= {name: found for name in ADDRESSING if (found := copy.find(folder / name))}
     last = next(iter(_last), None)
-    if last and last.store is store and last.paths == paths:  # another time of the same case
-        return last.domain
+    if last and last.copy is copy and last.paths == paths:  # another time of the same case
+        return last.foam_mesh
     contents = {name: [read_bytes(path) for path in paths[name]] for name in paths}
-    if last and (last.store.ranks, last.contents) == (store.ranks, contents):
-        domain = last.domain
+    if last and (last.copy.ranks, last.contents) == (copy.ranks, contents):
+        foam_mesh = last.foam_mesh
     else:
         _last.clear()
         del last  # so that two meshes are never held at once
-        domain = _build(store, paths, contents)
-    _last[:] = [_Loaded(store, paths, contents, domain)]
-    return domain
+        foam_mesh = _build(copy, paths, contents)
+    _last[:] = [_Loaded(copy, paths, contents, foam_mesh)]
+    return foam_mesh
 
 
-def _relative_folder(store: Store, file: Path) -> Path:
-    return next(file.parent.relative_to(root) for root in store.roots if root in file.parents)
+def _relative_folder(copy: CaseCopy, file: Path) -> Path:
+    return next(file.parent.relative_to(root) for root in copy.roots if root in file.parents)
 
 
-def _build(store: Store, paths: dict[str, list[Path]], contents: dict[str, list[bytes]]) -> Domain:
-    files = {name: [s for _, s in store.scanners(paths[name], contents[name])] for name in paths}
+def _build(
+    copy: CaseCopy, paths: dict[str, list[Path]], contents: dict[str, list[bytes]]
+) -> FoamMesh:
+    files = {name: [s for _, s in copy.scanners(paths[name], contents[name])] for name in paths}
     ranks = range(len(files["faces"]))
     meshes = [read_polymesh({name: files[name][rank] for name in MESH_FILES}) for rank in ranks]
     where = str(paths["faces"][0].parent)
-    if not store.ranks:
+    if not copy.ranks:
         (mesh,) = meshes
         cells, points = np.arange(mesh.cell_count), np.arange(len(mesh.points))
-        return Domain(mesh, [Piece(cells, points, mesh.patches, mesh.owner)], where)
+        return FoamMesh(mesh, [Subdomain(cells, points, mesh.patches, mesh.owner)], where)
     orders: list[IntArray | None] = []
     sizes = [mesh.cell_count for mesh in meshes], [len(mesh.points) for mesh in meshes]
     for name, expected in zip(ADDRESSING, sizes, strict=True):
         lists = [scanner.numbers("label")[:, 0] for scanner in files.get(name, [])]
         orders.append(np.concatenate(lists) if list(map(len, lists)) == expected else None)
-    whole, pieces = join(meshes, orders[0], orders[1], str(store.roots[0].parent))
-    return Domain(whole, pieces, where)
+    whole, subdomains = join(meshes, orders[0], orders[1], str(copy.roots[0].parent))
+    return FoamMesh(whole, subdomains, where)
