@@ -20,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.conversion.runs.listing import source_kind
     from quadrom_vtk.files import check_output
-    from quadrom_vtk.writers.export import export_case, export_study
-    from quadrom_vtk.writers.steps import is_series
+    from quadrom_vtk.writers.vtk.export import export_case, export_study
+    from quadrom_vtk.writers.vtk.steps import is_series
 
     source, fields = arguments.source, arguments.field
     one_case = source_kind(source) == "case"

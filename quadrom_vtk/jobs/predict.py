@@ -18,7 +18,7 @@ from quadrom_vtk.geometry.refine import refine
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.rom.model import Model
 from quadrom_vtk.tables.read import read_parameters
-from quadrom_vtk.writers.steps import attach, write_steps
+from quadrom_vtk.writers.vtk.steps import attach, write_steps
 
 
 def parameter_sets(
@@ -93,7 +93,7 @@ class Prediction:
 
     def into_case(self, case: Path, time: str | None, region: str | None) -> list[Path]:
         """Write the fields into a time folder, and return the files."""
-        from quadrom_vtk.writers.openfoam import write_fields
+        from quadrom_vtk.writers.openfoam.case import write_fields
 
         if len(self) > 1:
             raise QuadROMError(f"{case}: a time folder takes one set of parameters. Use --set.")

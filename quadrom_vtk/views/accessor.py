@@ -18,7 +18,7 @@ from quadrom_vtk.geometry.grid import blocks
 from quadrom_vtk.geometry.refine import refine as refined
 from quadrom_vtk.rom.file import load
 from quadrom_vtk.rom.model import Model
-from quadrom_vtk.writers.steps import attach
+from quadrom_vtk.writers.vtk.steps import attach
 
 
 @pyvista.register_dataset_accessor("quadrom", pyvista.MultiBlock)

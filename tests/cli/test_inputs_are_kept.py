@@ -40,7 +40,7 @@ suggest model.qrom -o model.qrom
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    from quadrom_vtk.writers.export import export_study
+    from quadrom_vtk.writers.vtk.export import export_study
 
     folder = tmp_path_factory.mktemp("inputs")
     study = qv.read_study(write_sweep(folder, 5), output=folder / "study.h5")

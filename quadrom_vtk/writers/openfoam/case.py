@@ -22,9 +22,9 @@ from quadrom_vtk.readers.openfoam.names import by_name, file_name
 from quadrom_vtk.readers.openfoam.scanner import COMPONENTS, Scanner
 from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
 from quadrom_vtk.readers.openfoam.survey import region_folder
-from quadrom_vtk.writers.openfoam_centres import cell_centres
-from quadrom_vtk.writers.openfoam_folders import FieldFile, save
-from quadrom_vtk.writers.openfoam_text import blank_field, collated, with_values
+from quadrom_vtk.writers.openfoam.centres import cell_centres
+from quadrom_vtk.writers.openfoam.folders import FieldFile, save
+from quadrom_vtk.writers.openfoam.text import blank_field, collated, with_values
 
 Evaluate = Callable[[FloatArray], FloatArray]
 

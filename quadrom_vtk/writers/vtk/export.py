@@ -17,7 +17,7 @@ from quadrom_vtk.geometry.grid import to_vtk
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.times import select_times
 from quadrom_vtk.study import Study
-from quadrom_vtk.writers.steps import attach, write_steps
+from quadrom_vtk.writers.vtk.steps import attach, write_steps
 
 
 def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:

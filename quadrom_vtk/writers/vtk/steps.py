@@ -13,7 +13,7 @@ from vtkmodules.util.numpy_support import numpy_to_vtk
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.progress import progress
-from quadrom_vtk.writers.vtk import write_dataset, write_series
+from quadrom_vtk.writers.vtk.files import write_dataset, write_series
 
 
 def is_series(path: PathLike) -> bool:

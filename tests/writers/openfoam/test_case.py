@@ -11,7 +11,7 @@ import pytest
 import quadrom_vtk as qv
 from quadrom_vtk.readers.openfoam.dictionary import Parser
 from quadrom_vtk.readers.openfoam.scanner import Scanner
-from quadrom_vtk.writers.openfoam import write_fields
+from quadrom_vtk.writers.openfoam.case import write_fields
 from tests.mishaps import ODD_NAMES, contents, full_disk, killed
 from tests.readers.openfoam.foam import edit, own_case, run
 

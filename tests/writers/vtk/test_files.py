@@ -7,8 +7,8 @@ import pytest
 import pyvista
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.writers.steps import attach
-from quadrom_vtk.writers.vtk import write_dataset, write_series
+from quadrom_vtk.writers.vtk.files import write_dataset, write_series
+from quadrom_vtk.writers.vtk.steps import attach
 from tests.mishaps import ODD_NAMES, contents, full_disk
 from tests.sweep import sweep_study
 

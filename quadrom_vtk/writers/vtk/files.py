@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, check_output, flush, hidden_beside, replacing
-from quadrom_vtk.writers.vtk_formats import natural_suffix, write_file
+from quadrom_vtk.writers.vtk.formats import natural_suffix, write_file
 
 
 def write_dataset(dataset: Any, path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:

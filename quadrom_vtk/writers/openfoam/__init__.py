@@ -1,0 +1,1 @@
+"""Predicted fields, written into an OpenFOAM case for its solver to start from."""

@@ -1,0 +1,1 @@
+"""Data sets, series and studies, in the files that ParaView opens."""
