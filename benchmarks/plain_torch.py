@@ -12,7 +12,7 @@ from torch import Tensor, nn
 import quadrom_vtk as qv
 from benchmarks.reference import parameter_rows
 from quadrom_vtk.rom.correction import polynomial_terms
-from quadrom_vtk.training.paper import HIDDEN, MOST_EPOCHS, STOP_LOSS
+from quadrom_vtk.training.corrections.paper import HIDDEN, MOST_EPOCHS, STOP_LOSS
 
 
 class Recipe:

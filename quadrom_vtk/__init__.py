@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from quadrom_vtk.rom.file import load as load
     from quadrom_vtk.rom.model import Model as Model
     from quadrom_vtk.study import Study as Study
-    from quadrom_vtk.training.leave_one_out import loo_errors as loo_errors
+    from quadrom_vtk.training.cross_validation.leave_one_out import loo_errors as loo_errors
     from quadrom_vtk.training.suggest import suggest as suggest
     from quadrom_vtk.training.train import train as train
     from quadrom_vtk.views.report import report as report
@@ -31,7 +31,7 @@ _HOMES = {
     "QuadROMWarning": "errors",
     "Study": "study",
     "load": "rom.file",
-    "loo_errors": "training.leave_one_out",
+    "loo_errors": "training.cross_validation.leave_one_out",
     "plot": "views.viewer",
     "read_case": "readers.case",
     "read_study": "conversion.read_study",

@@ -13,10 +13,10 @@ from quadrom_vtk.rom.correction import Correction
 from quadrom_vtk.rom.field import Dynamics, basis_at
 from quadrom_vtk.rom.networks import ShapeNetwork
 from quadrom_vtk.rom.scoring import squared_norms
-from quadrom_vtk.training.compression import norms_of
-from quadrom_vtk.training.reduction import Reduction
-from quadrom_vtk.training.runs import Runs
-from quadrom_vtk.training.snapshots import combined
+from quadrom_vtk.training.design import Design
+from quadrom_vtk.training.pod.compression import norms_of
+from quadrom_vtk.training.pod.snapshots import combined
+from quadrom_vtk.training.pod_rbf import PodRbf
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Fit:
     `shapes_left_out` gives the shapes' weights (M, K) for each snapshot without its run.
     """
 
-    base: Reduction
+    base: PodRbf
     method: str = "pod"
     correction: Correction | None = None
     shapes: FloatArray | None = None
@@ -50,7 +50,7 @@ class Fit:
         stored = len(self.directions) * len(snapshots.points) * snapshots.components
         return stored + self.dynamics.size + (self.network.size if self.network else 0)
 
-    def weights(self, runs: Runs) -> FloatArray:
+    def weights(self, runs: Design) -> FloatArray:
         """The weights of the modes and shapes that predict `runs`."""
         return self.dynamics(runs.inputs(self.base.space))
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from quadrom_vtk.rom.correction import term_count
+from quadrom_vtk.training.corrections.quad_ls import fit_quad_ls
 from quadrom_vtk.training.fit import Fit
-from quadrom_vtk.training.quad_ls import fit_quad_ls
-from quadrom_vtk.training.reduction import Reduction, best_pod
+from quadrom_vtk.training.pod_rbf import PodRbf, best_pod
 
 # A correction must cut the error by this factor to be worth its size.
 _WORTHWHILE = 0.8
@@ -14,7 +14,7 @@ _NETWORK_FLOOR = 0.005
 _MOST_TERMS = 200
 
 
-def fit_method(base: Reduction) -> tuple[Fit, bool]:
+def fit_method(base: PodRbf) -> tuple[Fit, bool]:
     """The fit, and whether it took a network's training."""
     settings = base.settings
     if settings.method == "auto":
@@ -27,17 +27,17 @@ def fit_method(base: Reduction) -> tuple[Fit, bool]:
     return _network(base, settings.method), True
 
 
-def _network(base: Reduction, method: str) -> Fit:
+def _network(base: PodRbf, method: str) -> Fit:
     if base.settings.preset == "paper":
-        from quadrom_vtk.training.paper import fit_paper
+        from quadrom_vtk.training.corrections.paper import fit_paper
 
         return fit_paper(base, method, base.settings.order or 2)
-    from quadrom_vtk.training.quadnet import fit_quadnet
+    from quadrom_vtk.training.corrections.quadnet import fit_quadnet
 
     return fit_quadnet(base, method, base.settings.order or 2)
 
 
-def _best(base: Reduction) -> tuple[Fit, bool]:
+def _best(base: PodRbf) -> tuple[Fit, bool]:
     def error(fit: Fit) -> float:
         return float(fit.errors(base.rows, fit.left_out_weights()).mean())
 

@@ -16,14 +16,14 @@ from quadrom_vtk.rom.model import Model
 from quadrom_vtk.rom.parameters import ParameterSpace
 from quadrom_vtk.rom.scoring import volume_weights as weights_of
 from quadrom_vtk.study import Study
-from quadrom_vtk.training import validation
-from quadrom_vtk.training.calibration import calibrate
-from quadrom_vtk.training.compression import compress
+from quadrom_vtk.training.cross_validation import held_out
+from quadrom_vtk.training.cross_validation.calibration import calibrate
+from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.methods import fit_method
-from quadrom_vtk.training.reduction import reduce
-from quadrom_vtk.training.runs import Runs
+from quadrom_vtk.training.pod.compression import compress
+from quadrom_vtk.training.pod.snapshots import Snapshots, chosen_fields, names_of
+from quadrom_vtk.training.pod_rbf import fit_pod_rbf
 from quadrom_vtk.training.settings import DEFAULT_RANK, Settings
-from quadrom_vtk.training.snapshots import Snapshots, chosen_fields, names_of
 
 
 def train(
@@ -85,7 +85,7 @@ def train(
         progress=progress,
     )  # fmt: skip
     fields = chosen_fields(study, field, magnitude)
-    runs = Runs.of(study)
+    runs = Design.of(study)
     volumes = weights_of(study.geometry) if volume_weights else None
     parts = []
     with Workers(scheduler=scheduler) if scheduler else contextlib.nullcontext() as workers:
@@ -100,19 +100,19 @@ def train(
 
 
 def _train_field(
-    snapshots: Snapshots, runs: Runs, settings: Settings, validate: bool
+    snapshots: Snapshots, runs: Design, settings: Settings, validate: bool
 ) -> tuple[FieldModel, ParameterSpace]:
     fixed = not settings.chooses_rank and settings.energy is None
     asked = (settings.rank or DEFAULT_RANK) if fixed else None
     data = compress(snapshots, asked)
-    base = reduce(data, runs, np.arange(len(runs)), settings)
+    base = fit_pod_rbf(data, runs, np.arange(len(runs)), settings)
     if asked is not None and base.rank < asked:
         warn(
             f"The snapshots of {snapshots.name!r} have rank {base.rank}, "
             f"so the rank is capped at {base.rank} and not {asked}."
         )
     fit, dear = fit_method(base)
-    held = validation.hold_out(fit, settings, dear) if validate else None
+    held = held_out.hold_out(fit, settings, dear) if validate else None
     if validate and held is None:
         warn("There are too few runs to hold one out, so the error on unseen runs is unknown.")
     part = FieldModel(
@@ -128,6 +128,6 @@ def _train_field(
         singular_values=base.pod.singular_values,
         trained_vertices=fit.vertices,
         estimate=calibrate(fit, held),
-        validation=validation.table(fit, held) if held else None,
+        validation=held_out.table(fit, held) if held else None,
     )
     return part, base.space

@@ -5,7 +5,7 @@ import pytest
 
 import quadrom_vtk as qv
 from quadrom_vtk.rom.kernels import KERNELS
-from quadrom_vtk.training.pod import rank_for_energy
+from quadrom_vtk.training.pod.decomposition import rank_for_energy
 from tests.studies import QUICK, bump, bumps, changed, relative, square
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -7,7 +7,7 @@ import pytest
 
 import quadrom_vtk as qv
 from quadrom_vtk.rom import scoring
-from quadrom_vtk.training import compression
+from quadrom_vtk.training.pod import compression
 from tests.studies import bumps, changed, relative, square
 
 SINGULAR = 10.0 ** -np.arange(13)

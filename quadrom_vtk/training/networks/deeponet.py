@@ -13,9 +13,9 @@ from torch import Tensor
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.progress import Bar
 from quadrom_vtk.rom.networks import ShapeNetwork, by_point
-from quadrom_vtk.training.optimiser import Soap, precise
-from quadrom_vtk.training.spatial_data import SpatialData
-from quadrom_vtk.training.towers import Towers, settled, training
+from quadrom_vtk.training.networks.optimiser import Soap, precise
+from quadrom_vtk.training.networks.spatial_data import SpatialData
+from quadrom_vtk.training.networks.towers import Towers, settled, training
 
 STEPS = 600
 _BATCH = 1024
@@ -26,7 +26,7 @@ _SCALAR, _VECTOR = (32, 48), (48, 80)  # the hidden layers' width, and the numbe
 _DECAY, _RIDGE = 0.02, 1e-5
 
 
-class SpatialStage:
+class DeepONetTrainer:
     """Fits `data.fields`, each of which counts in the loss by its size."""
 
     def __init__(self, data: SpatialData, steps: int, seed: int, device: str) -> None:

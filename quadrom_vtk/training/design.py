@@ -19,7 +19,7 @@ FLAT = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class Runs:
+class Design:
     """`parameters` (M,) by name, and `groups` (M,): equal for the snapshots of one solver run.
 
     Groups are numbered in the order of their parameters, so nothing depends on the study's order.
@@ -29,7 +29,7 @@ class Runs:
     groups: IntArray
 
     @classmethod
-    def of(cls, study: Study) -> Runs:
+    def of(cls, study: Study) -> Design:
         """The study's runs, after naming what would make them unfit to train on."""
         if len(study) < 2:
             raise QuadROMError(f"The study has {len(study)} snapshots. Training needs at least 2.")
@@ -55,8 +55,8 @@ class Runs:
     def __len__(self) -> int:
         return len(self.groups)
 
-    def __getitem__(self, rows: IntArray) -> Runs:
-        return Runs({name: v[rows] for name, v in self.parameters.items()}, self.groups[rows])
+    def __getitem__(self, rows: IntArray) -> Design:
+        return Design({name: v[rows] for name, v in self.parameters.items()}, self.groups[rows])
 
     @property
     def count(self) -> int:

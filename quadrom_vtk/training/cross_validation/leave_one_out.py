@@ -6,12 +6,12 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.study import Study
-from quadrom_vtk.training.compression import compress
-from quadrom_vtk.training.pod import decompose
-from quadrom_vtk.training.reduction import reduce
-from quadrom_vtk.training.runs import Runs
+from quadrom_vtk.training.design import Design
+from quadrom_vtk.training.pod.compression import compress
+from quadrom_vtk.training.pod.decomposition import decompose
+from quadrom_vtk.training.pod.snapshots import Snapshots, chosen_fields
+from quadrom_vtk.training.pod_rbf import fit_pod_rbf
 from quadrom_vtk.training.settings import DEFAULT_RANK, Settings
-from quadrom_vtk.training.snapshots import Snapshots, chosen_fields
 
 
 def loo_errors(
@@ -29,9 +29,9 @@ def loo_errors(
     """
     settings = Settings(method="pod", rank=rank, kernel=kernel)
     [(name, as_magnitude)] = chosen_fields(study, field, magnitude).items()
-    runs = Runs.of(study)
+    runs = Design.of(study)
     data = compress(Snapshots(study, name, as_magnitude), rank)
-    base = reduce(data, runs, np.arange(len(runs)), settings)
+    base = fit_pod_rbf(data, runs, np.arange(len(runs)), settings)
     truth = base.pod.coefficients
     # Interpolation is linear, so it can come before the projection on each fold's own modes.
     predictions = base.choice.rbf.left_out(base.inputs, truth, base.groups)

@@ -15,30 +15,30 @@ from quadrom_vtk.progress import Bar, progress
 from quadrom_vtk.rom.correction import Correction, polynomial_terms
 from quadrom_vtk.rom.networks import Network
 from quadrom_vtk.rom.validation import LABELS
-from quadrom_vtk.training import parameter_stage, spatial_stage
+from quadrom_vtk.training.corrections.sampling import candidate_vertices, train_on_sample
 from quadrom_vtk.training.fit import Fit
-from quadrom_vtk.training.pod import decompose, rank_for_energy
-from quadrom_vtk.training.reduction import Reduction
-from quadrom_vtk.training.ridge import ridge_regression
-from quadrom_vtk.training.sampling import candidate_vertices, train_on_sample
-from quadrom_vtk.training.spatial_data import spatial_data
+from quadrom_vtk.training.networks import deeponet, parameter_branch
+from quadrom_vtk.training.networks.spatial_data import spatial_data
+from quadrom_vtk.training.pod.decomposition import decompose, rank_for_energy
+from quadrom_vtk.training.pod_rbf import PodRbf
+from quadrom_vtk.training.regression.ridge import ridge_regression
 
 _MOST_SHAPES = 32
 _SHAPE_ENERGY = 1 - 1e-5
 
 
-def fit_quadnet(base: Reduction, method: str, order: int) -> Fit:
+def fit_quadnet(base: PodRbf, method: str, order: int) -> Fit:
     """`method` is "quadnet" or "quadnet-mu"."""
     settings, residuals = base.settings, base.pod.residuals(base.rank) / base.unit
-    steps = settings.steps or spatial_stage.STEPS
-    total = steps + parameter_stage.STEPS * (method == "quadnet-mu")
+    steps = settings.steps or deeponet.STEPS
+    total = steps + parameter_branch.STEPS * (method == "quadnet-mu")
     with progress(total, LABELS[method], settings.progress) as bar:
         if method == "quadnet":
             correction, shapes, left_out = _fixed_operator(base, residuals, order)
         else:
             correction, shapes, left_out = _varying_operator(base, residuals, order, bar)
         data = spatial_data(base.data, base.modes, shapes, candidate_vertices(base))
-        stage = spatial_stage.SpatialStage(data, steps, settings.seed, settings.device)
+        stage = deeponet.DeepONetTrainer(data, steps, settings.seed, settings.device)
         rows = train_on_sample(base, data, stage, steps, bar)
     # Products of extrapolated coefficients run wild. Leaving runs out tests one spacing, no more.
     correction = replace(correction, reach=0.5 + len(base.inputs) ** (-1 / base.inputs.shape[1]))
@@ -67,7 +67,7 @@ def leading_shapes(weighted: FloatArray) -> tuple[FloatArray, FloatArray]:
     return pod.modes[:count] * sizes[:, None], pod.modes[:count].T / sizes
 
 
-def _terms(base: Reduction, order: int) -> tuple[FloatArray, FloatArray]:
+def _terms(base: PodRbf, order: int) -> tuple[FloatArray, FloatArray]:
     """The terms of the true coefficients, and of those predicted without the run."""
     return (
         polynomial_terms(base.coefficients / base.unit, order),
@@ -76,7 +76,7 @@ def _terms(base: Reduction, order: int) -> tuple[FloatArray, FloatArray]:
 
 
 def _fixed_operator(
-    base: Reduction, residuals: FloatArray, order: int
+    base: PodRbf, residuals: FloatArray, order: int
 ) -> tuple[Correction, FloatArray, FloatArray]:
     """The operator that is best for the paper's loss, as shapes for the networks to learn."""
     terms, unseen = _terms(base, order)
@@ -87,7 +87,7 @@ def _fixed_operator(
 
 
 def _varying_operator(
-    base: Reduction, residuals: FloatArray, order: int, bar: Bar
+    base: PodRbf, residuals: FloatArray, order: int, bar: Bar
 ) -> tuple[Correction, FloatArray, FloatArray]:
     """Weights = terms @ constant + |coefficients|^2 * network(parameters).
 
@@ -103,12 +103,12 @@ def _varying_operator(
     squares = np.zeros(terms.shape[1])
     squares[np.cumsum(np.arange(1, base.rank + 1)) - 1] = 1
 
-    rows, settings = base.runs.thinned(parameter_stage.MOST_ROWS), base.settings
+    rows, settings = base.runs.thinned(parameter_branch.MOST_ROWS), base.settings
     gains, wanted = weights * (terms @ squares), weights[:, None] * targets
-    hidden = parameter_stage.hidden_layers(
+    hidden = parameter_branch.hidden_layers(
         base.inputs[rows], gains[rows], wanted[rows], settings.seed, settings.device, bar
     )
-    features = parameter_stage.features_of(hidden, base.inputs)
+    features = parameter_branch.features_of(hidden, base.inputs)
     design, unseen = (np.hstack([t, (t @ squares)[:, None] * features]) for t in (terms, unseen))
     fit = ridge_regression(design, unseen, targets, weights, base.groups)
     constant, last = np.split(fit.solution / sizes, [len(squares)])

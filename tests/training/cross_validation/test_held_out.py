@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import quadrom_vtk as qv
-from quadrom_vtk.training.compression import compress
-from quadrom_vtk.training.runs import Runs
+from quadrom_vtk.training.cross_validation.held_out import fold_errors
+from quadrom_vtk.training.design import Design
+from quadrom_vtk.training.pod.compression import compress
+from quadrom_vtk.training.pod.snapshots import Snapshots
 from quadrom_vtk.training.settings import Settings
-from quadrom_vtk.training.snapshots import Snapshots
-from quadrom_vtk.training.validation import fold_errors
 from tests.studies import bump, bumps, changed, coverage, square
 
 
@@ -25,7 +25,7 @@ def test_a_fold_equals_a_model_of_a_study_without_its_runs(settings):
     u[held] += np.random.default_rng(0).normal(size=u[held].shape)
     study = changed(study, u=u)
     data = compress(Snapshots(study, "u", False), 3)
-    found = fold_errors(data, Runs.of(study), Settings(**settings), held)[0]
+    found = fold_errors(data, Design.of(study), Settings(**settings), held)[0]
     apart = qv.train(study[np.delete(np.arange(len(study)), held)], validate=False, **settings)
     assert found == pytest.approx(apart.errors(study[held]), rel=1e-5)
 
@@ -42,7 +42,7 @@ def test_loo_errors_equal_training_without_each_run():
 
 
 def test_whole_runs_are_held_out_when_time_is_a_parameter():
-    # Runs differ at random and hardly change in time: a step of a seen run would look easy.
+    # Design differ at random and hardly change in time: a step of a seen run would look easy.
     mesh, (a, t) = square(), np.mgrid[0:1:8j, 0:1:10j].reshape(2, -1)
     shapes = np.repeat(np.random.default_rng(0).normal(size=(8, mesh.n_points)), 10, axis=0)
     u = shapes * (1 + 0.01 * t[:, None])

@@ -11,9 +11,9 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.estimate import TINY, neighbours
 from quadrom_vtk.rom.kernels import KERNELS, distances
-from quadrom_vtk.training.compression import norms_of
-from quadrom_vtk.training.interpolation import Rbf
-from quadrom_vtk.training.runs import Runs
+from quadrom_vtk.training.design import Design
+from quadrom_vtk.training.pod.compression import norms_of
+from quadrom_vtk.training.regression.rbf import Rbf
 from quadrom_vtk.training.settings import Settings
 
 # A choice among kernels is made on at most this many snapshots, since each costs their cube.
@@ -62,7 +62,7 @@ class Candidate:
         return float(np.sqrt(self.misfit[:, :rank].sum(axis=1)).mean())
 
 
-def candidates(runs: Runs, coefficients: FloatArray, settings: Settings) -> list[Candidate]:
+def candidates(runs: Design, coefficients: FloatArray, settings: Settings) -> list[Candidate]:
     """Every regressor that the settings leave open, scored on `coefficients` (M, K)."""
     rows = runs.thinned(_MOST_ROWS)
     few, targets = runs[rows], coefficients[rows]
@@ -116,6 +116,6 @@ def _regressors(
             widths = np.geomspace(spacing, 3, 8) if KERNELS[name].has_width else np.ones(1)
             yield from (("rbf", Rbf(name, np.full(dimension, width))) for width in widths)
     if settings.regressor == "gp" or (wide and not settings.regressor and not settings.kernel):
-        from quadrom_vtk.training.gaussian_process import COVARIANCES, tuned_process
+        from quadrom_vtk.training.regression.gaussian_process import COVARIANCES, tuned_process
 
         yield from (("gp", tuned_process(name, inputs, targets)) for name in COVARIANCES)

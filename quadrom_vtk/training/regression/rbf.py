@@ -10,8 +10,8 @@ import scipy.linalg
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.kernels import KERNELS, Interpolant, distances, monomials
-from quadrom_vtk.training.compression import svd
-from quadrom_vtk.training.runs import FLAT, group_rows
+from quadrom_vtk.training.design import FLAT, group_rows
+from quadrom_vtk.training.pod.compression import svd
 
 # Added to the diagonal, as a share of the largest entry: it keeps close runs from making the
 # system singular, and is too small to smooth anything else.

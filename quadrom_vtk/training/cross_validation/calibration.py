@@ -9,9 +9,9 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.estimate import TINY, ErrorEstimate, expected_error, neighbours
 from quadrom_vtk.rom.kernels import distances
+from quadrom_vtk.training.cross_validation.held_out import HeldOut
 from quadrom_vtk.training.fit import Fit
-from quadrom_vtk.training.reduction import Reduction
-from quadrom_vtk.training.validation import HeldOut
+from quadrom_vtk.training.pod_rbf import PodRbf
 
 COVERAGE = 0.9
 # A held-out error comes from a model of fewer runs, which errs up to this much more anyway.
@@ -45,7 +45,7 @@ def calibrate(fit: Fit, held: HeldOut | None) -> ErrorEstimate:
     return ErrorEstimate(base.inputs, floor, added, gaps, float(factor), groups, patterns)
 
 
-def _noise(base: Reduction) -> FloatArray:
+def _noise(base: PodRbf) -> FloatArray:
     """The error that no spacing of the runs removes: what of each lies outside all the others.
 
     A prediction meets it twice, in the new run and in the runs that it interpolates.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.training.compression import ROUND_OFF, svd
+from quadrom_vtk.training.pod.compression import ROUND_OFF, svd
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,11 +12,11 @@ from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.progress import Bar
 from quadrom_vtk.rom.networks import by_point
-from quadrom_vtk.training.reduction import Reduction
-from quadrom_vtk.training.spatial_data import SpatialData
+from quadrom_vtk.training.networks.spatial_data import SpatialData
+from quadrom_vtk.training.pod_rbf import PodRbf
 
 if TYPE_CHECKING:
-    from quadrom_vtk.training.spatial_stage import SpatialStage
+    from quadrom_vtk.training.networks.deeponet import DeepONetTrainer
 
 # More vertices than this teach networks of this size nothing more.
 _ENOUGH = 50_000
@@ -24,7 +24,7 @@ _LEAST = 10
 _ROUNDS = 20
 
 
-def candidate_vertices(base: Reduction) -> IntArray:
+def candidate_vertices(base: PodRbf) -> IntArray:
     """The vertices, sorted, that the user named or that a sample is drawn from."""
     count, wanted = len(base.data.snapshots.points), base.settings.vertices
     if wanted is not None and not isinstance(wanted, Real):
@@ -36,7 +36,7 @@ def candidate_vertices(base: Reduction) -> IntArray:
 
 
 def train_on_sample(
-    base: Reduction, data: SpatialData, stage: SpatialStage, steps: int, bar: Bar
+    base: PodRbf, data: SpatialData, stage: DeepONetTrainer, steps: int, bar: Bar
 ) -> IntArray:
     """Train the stage on the rows of `data` that the settings call for, and return them."""
     size = _sample_size(base)
@@ -54,7 +54,7 @@ def train_on_sample(
     return rows
 
 
-def drawn_rows(base: Reduction, data: SpatialData) -> IntArray:
+def drawn_rows(base: PodRbf, data: SpatialData) -> IntArray:
     """The rows of `data` to train on, by a rule that needs no network."""
     count, size, rule = len(data.vertices), _sample_size(base), base.settings.sampling
     if size >= count:
@@ -71,7 +71,7 @@ def drawn_rows(base: Reduction, data: SpatialData) -> IntArray:
     return np.sort(np.argsort(keys)[-size:])
 
 
-def _sample_size(base: Reduction) -> int:
+def _sample_size(base: PodRbf) -> int:
     count, fraction = len(base.data.snapshots.points), base.settings.vertices
     if not isinstance(fraction, Real):
         return count

@@ -8,7 +8,7 @@ import scipy.optimize
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.rom.kernels import KERNELS, distances
-from quadrom_vtk.training.interpolation import Rbf
+from quadrom_vtk.training.regression.rbf import Rbf
 
 COVARIANCES = ("matern", "gaussian")
 _WIDTHS = np.log([1e-2, 1e2])

@@ -9,7 +9,7 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.geometry.axes import spanning_axes
 from quadrom_vtk.rom.networks import affine, by_point
-from quadrom_vtk.training.compression import Compressed
+from quadrom_vtk.training.pod.compression import Compressed
 
 
 @dataclass(frozen=True, eq=False)

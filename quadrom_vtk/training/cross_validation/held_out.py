@@ -9,12 +9,12 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.validation import LABELS, Score, Validation
-from quadrom_vtk.training.compression import Compressed
+from quadrom_vtk.training.corrections.quad_ls import fit_quad_ls
+from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.methods import fit_method
-from quadrom_vtk.training.quad_ls import fit_quad_ls
-from quadrom_vtk.training.reduction import Reduction, best_pod, reduce
-from quadrom_vtk.training.runs import Runs
+from quadrom_vtk.training.pod.compression import Compressed
+from quadrom_vtk.training.pod_rbf import PodRbf, best_pod, fit_pod_rbf
 from quadrom_vtk.training.settings import Settings
 
 _FOLDS = 10
@@ -51,7 +51,7 @@ def hold_out(fit: Fit, settings: Settings, dear: bool) -> HeldOut | None:
     return HeldOut(np.concatenate(folds), np.hstack(errors))
 
 
-def _folds(base: Reduction) -> list[IntArray]:
+def _folds(base: PodRbf) -> list[IntArray]:
     """Folds of runs, or a grid's inner lines where a run alone is far easier than its line."""
     if base.choice.axis is not None:
         truth = base.pod.coefficients
@@ -65,9 +65,9 @@ def _folds(base: Reduction) -> list[IntArray]:
     return list(base.runs.folds(_FOLDS))
 
 
-def fold_errors(data: Compressed, runs: Runs, settings: Settings, held: IntArray) -> FloatArray:
+def fold_errors(data: Compressed, runs: Design, settings: Settings, held: IntArray) -> FloatArray:
     """The errors at the snapshots `held` of models that know nothing of them: (4, len(held))."""
-    base = reduce(data, runs, np.delete(np.arange(len(runs)), held), settings)
+    base = fit_pod_rbf(data, runs, np.delete(np.arange(len(runs)), held), settings)
     fits = [fit_method(base)[0], *_baselines(base)]
     return np.array([fit.errors(held, fit.weights(runs[held])) for fit in fits])
 
@@ -84,7 +84,7 @@ def table(fit: Fit, held: HeldOut) -> Validation:
     return Validation(fit.base.runs[held.rows].count, tuple(scores))
 
 
-def _baselines(base: Reduction) -> list[Fit]:
+def _baselines(base: PodRbf) -> list[Fit]:
     if base.regressor_name == "network":
         base = replace(base, settings=replace(base.settings, regressor=None))
     choice, rank = best_pod(base.options)

@@ -6,8 +6,9 @@ import torch
 
 import quadrom_vtk as qv
 from quadrom_vtk.rom.correction import polynomial_terms
-from quadrom_vtk.training import paper, parameter_stage, spatial_stage
-from quadrom_vtk.training.towers import UNIT_SPREAD, Towers
+from quadrom_vtk.training.corrections import paper
+from quadrom_vtk.training.networks import deeponet, parameter_branch
+from quadrom_vtk.training.networks.towers import UNIT_SPREAD, Towers
 from tests.studies import bumps, relative
 
 
@@ -27,8 +28,8 @@ def in_torch(towers, *inputs):
 
 @pytest.mark.parametrize("field", ["u", "v"])
 def test_quadnet_mu(monkeypatch, tmp_path, field):
-    spatial = recorded(monkeypatch, spatial_stage, "SpatialStage")
-    parameter = recorded(monkeypatch, parameter_stage, "Towers")
+    spatial = recorded(monkeypatch, deeponet, "DeepONetTrainer")
+    parameter = recorded(monkeypatch, parameter_branch, "Towers")
     qv.train(bumps(), field, steps=60, validate=False).save(tmp_path / "model.qrom")
     model = qv.load(tmp_path / "model.qrom")
     part, [stage], inputs = model.field(), spatial, model.space.inputs(0.4)[0]

@@ -12,16 +12,16 @@ from quadrom_vtk.progress import progress
 from quadrom_vtk.rom.kernels import Interpolant
 from quadrom_vtk.rom.networks import Network
 from quadrom_vtk.rom.parameters import ParameterSpace
-from quadrom_vtk.training.compression import Compressed, norms_of
-from quadrom_vtk.training.pod import Pod, decompose, rank_for_energy
-from quadrom_vtk.training.ridge import ridge_regression
-from quadrom_vtk.training.runs import Runs
-from quadrom_vtk.training.selection import Candidate, candidates
+from quadrom_vtk.training.design import Design
+from quadrom_vtk.training.pod.compression import Compressed, norms_of
+from quadrom_vtk.training.pod.decomposition import Pod, decompose, rank_for_energy
+from quadrom_vtk.training.regression.ridge import ridge_regression
+from quadrom_vtk.training.regression.selection import Candidate, candidates
 from quadrom_vtk.training.settings import DEFAULT_RANK, Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Reduction:
+class PodRbf:
     """The first `rank` modes of the snapshots `rows`, and a regressor for their coefficients.
 
     `choice` is the best of `options` at this rank.
@@ -29,7 +29,7 @@ class Reduction:
 
     data: Compressed
     rows: IntArray
-    runs: Runs
+    runs: Design
     pod: Pod
     options: list[Candidate]
     choice: Candidate
@@ -96,7 +96,7 @@ class Reduction:
 
     @cached_property
     def _network(self) -> tuple[Network, FloatArray]:
-        from quadrom_vtk.training import parameter_stage as stage
+        from quadrom_vtk.training.networks import parameter_branch as stage
 
         weights, settings = self.unit / self.norms, self.settings
         rows = self.runs.thinned(stage.MOST_ROWS)
@@ -110,7 +110,7 @@ class Reduction:
         return Network((*hidden.layers, fit.solution)), fit.left_out
 
 
-def reduce(data: Compressed, runs: Runs, rows: IntArray, settings: Settings) -> Reduction:
+def fit_pod_rbf(data: Compressed, runs: Design, rows: IntArray, settings: Settings) -> PodRbf:
     """Everything in it, the choices and the scaling too, comes from the snapshots `rows` alone."""
     pod = decompose(data.coordinates[rows])
     options = candidates(runs[rows], pod.coefficients, settings)
@@ -123,7 +123,7 @@ def reduce(data: Compressed, runs: Runs, rows: IntArray, settings: Settings) -> 
     else:
         rank = min(settings.rank or DEFAULT_RANK, len(pod.singular_values))
     choice = min(options, key=lambda option: option.interpolation_error(rank))
-    return Reduction(data, rows, runs[rows], pod, options, choice, int(rank), settings)
+    return PodRbf(data, rows, runs[rows], pod, options, choice, int(rank), settings)
 
 
 def best_pod(options: list[Candidate], most: int | None = None) -> tuple[Candidate, int]:

@@ -8,8 +8,8 @@ import torch
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.progress import Bar
 from quadrom_vtk.rom.networks import Network
-from quadrom_vtk.training.optimiser import Soap, precise
-from quadrom_vtk.training.towers import UNIT_SPREAD, Towers, settled, training
+from quadrom_vtk.training.networks.optimiser import Soap, precise
+from quadrom_vtk.training.networks.towers import UNIT_SPREAD, Towers, settled, training
 
 STEPS = 200
 MOST_ROWS = 1000

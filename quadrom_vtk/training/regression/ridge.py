@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.training.compression import svd
-from quadrom_vtk.training.runs import group_rows
+from quadrom_vtk.training.design import group_rows
+from quadrom_vtk.training.pod.compression import svd
 
 # As shares of the design's largest squared singular value. The first all but switches the fit off.
 STRENGTHS = (1e6, *(10.0**-power for power in range(15)))
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class RidgeFit:
     """`solution` (features, K), and each row's prediction (M, K) without its group."""
 
     solution: FloatArray
@@ -30,7 +30,7 @@ def ridge_regression(
     weights: FloatArray,
     groups: IntArray,
     strengths: Sequence[float] = STRENGTHS,
-) -> Regression:
+) -> RidgeFit:
     """Minimise the squares of ``weights * (targets - design @ solution)``, plus the ridge.
 
     `unseen_design` is the design as a prediction would see it without the row's group. It differs
@@ -55,6 +55,6 @@ def ridge_regression(
             )
         error = np.linalg.norm(predictions - wanted, axis=1).mean()
         if best is None or error < least:
-            best, least = Regression((right.T * gains) @ projected, predictions / scale), error
+            best, least = RidgeFit((right.T * gains) @ projected, predictions / scale), error
     assert best is not None
     return best

@@ -15,14 +15,14 @@ from quadrom_vtk.progress import progress
 from quadrom_vtk.rom.correction import Correction, polynomial_terms
 from quadrom_vtk.rom.networks import Network, ShapeNetwork
 from quadrom_vtk.rom.validation import LABELS
+from quadrom_vtk.training.corrections.quadnet import paper_weights
+from quadrom_vtk.training.corrections.sampling import candidate_vertices, drawn_rows
 from quadrom_vtk.training.fit import Fit
-from quadrom_vtk.training.optimiser import Soap, precise
-from quadrom_vtk.training.pod import decompose, rank_for_energy
-from quadrom_vtk.training.quadnet import paper_weights
-from quadrom_vtk.training.reduction import Reduction
-from quadrom_vtk.training.sampling import candidate_vertices, drawn_rows
-from quadrom_vtk.training.spatial_data import SpatialData, spatial_data
-from quadrom_vtk.training.towers import UNIT_SPREAD, Towers, settled, training
+from quadrom_vtk.training.networks.optimiser import Soap, precise
+from quadrom_vtk.training.networks.spatial_data import SpatialData, spatial_data
+from quadrom_vtk.training.networks.towers import UNIT_SPREAD, Towers, settled, training
+from quadrom_vtk.training.pod.decomposition import decompose, rank_for_energy
+from quadrom_vtk.training.pod_rbf import PodRbf
 
 HIDDEN = [20] * 7
 STOP_LOSS = 1e-2
@@ -36,7 +36,7 @@ class PaperNetwork:
     For a vector, B and T have that many outputs for each component. QuadNet has no P.
     """
 
-    def __init__(self, data: SpatialData, base: Reduction, terms: int, varying: bool) -> None:
+    def __init__(self, data: SpatialData, base: PodRbf, terms: int, varying: bool) -> None:
         seed, device = base.settings.seed, base.settings.device
         self._data, self._components = data, data.fields.shape[2]
         inputs = (data.branch.shape[1], data.trunk.shape[1])
@@ -87,7 +87,7 @@ class PaperNetwork:
         return Correction(order, unit, output * is_bias, output * ~is_bias, network), shapes
 
 
-def fit_paper(base: Reduction, method: str, order: int) -> Fit:
+def fit_paper(base: PodRbf, method: str, order: int) -> Fit:
     residuals = base.pod.residuals(base.rank) / base.unit
     weights = paper_weights(residuals)[:, None]
     pod = decompose(weights * residuals)
@@ -114,7 +114,7 @@ def fit_paper(base: Reduction, method: str, order: int) -> Fit:
 
 def _train(
     network: PaperNetwork,
-    base: Reduction,
+    base: PodRbf,
     data: SpatialData,
     rows: IntArray,
     terms: FloatArray,

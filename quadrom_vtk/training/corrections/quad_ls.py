@@ -6,16 +6,16 @@ import numpy as np
 
 from quadrom_vtk.rom.correction import Correction, polynomial_terms
 from quadrom_vtk.training.fit import Fit
-from quadrom_vtk.training.reduction import Reduction
-from quadrom_vtk.training.ridge import STRENGTHS, Regression, ridge_regression
+from quadrom_vtk.training.pod_rbf import PodRbf
+from quadrom_vtk.training.regression.ridge import STRENGTHS, RidgeFit, ridge_regression
 
 
-def fit_quad_ls(base: Reduction, order: int, ridge: float | str | None) -> Fit:
+def fit_quad_ls(base: PodRbf, order: int, ridge: float | str | None) -> Fit:
     """`ridge` is a strength, "auto" to choose it by leaving runs out, or None for the plain fit."""
     terms = polynomial_terms(base.coefficients / base.unit, order)
     residuals = base.pod.residuals(base.rank) / base.unit
 
-    def regression() -> Regression:
+    def regression() -> RidgeFit:
         unseen = polynomial_terms(base.left_out / base.unit, order)
         # Left to choose, it weights the runs as the relative error does.
         weights = base.unit / base.norms if ridge == "auto" else np.ones(len(terms))

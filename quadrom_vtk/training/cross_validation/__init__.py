@@ -1,0 +1,1 @@
+"""Cross-validation: the error on unseen runs, and the error estimate that is built from it."""

@@ -1,0 +1,1 @@
+"""The DeepONet, the MIONet's parameter branch, and their optimiser, in torch."""

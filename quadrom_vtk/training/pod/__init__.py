@@ -1,0 +1,1 @@
+"""Proper orthogonal decomposition (POD), from snapshots that need not fit in memory."""

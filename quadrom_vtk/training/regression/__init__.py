@@ -1,0 +1,1 @@
+"""From parameters to coefficients: radial basis functions (RBF), Gaussian processes, ridge."""
