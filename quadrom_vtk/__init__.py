@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from quadrom_vtk.errors import QuadROMWarning as QuadROMWarning
     from quadrom_vtk.geometry.refine import refine as refine
     from quadrom_vtk.readers.case import read_case as read_case
-    from quadrom_vtk.rom.file import load as load
+    from quadrom_vtk.rom.file.archive import load as load
     from quadrom_vtk.rom.model import Model as Model
     from quadrom_vtk.study import Study as Study
     from quadrom_vtk.training.cross_validation.leave_one_out import loo_errors as loo_errors
@@ -30,7 +30,7 @@ _HOMES = {
     "QuadROMError": "errors",
     "QuadROMWarning": "errors",
     "Study": "study",
-    "load": "rom.file",
+    "load": "rom.file.archive",
     "loo_errors": "training.cross_validation.leave_one_out",
     "plot": "views.viewer",
     "read_case": "readers.case",

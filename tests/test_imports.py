@@ -67,7 +67,7 @@ def test_every_module_has_a_layer():
     [
         ("import quadrom_vtk.cli as cli; cli.build_parser(None).format_help()", set()),
         (
-            "import quadrom_vtk as qv; model = qv.load('tests/rom/version_1/model.qrom');"
+            "import quadrom_vtk as qv; model = qv.load('tests/rom/file/version_1/model.qrom');"
             "[model.predict([0.3, 0.6], name) for name in model.field_names]",
             {"numpy"},
         ),

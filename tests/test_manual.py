@@ -26,7 +26,7 @@ def test_command_line(tmp_path):
 
 
 def test_model_file(tmp_path):
-    shutil.copy(ROOT / "tests/rom/version_1/model.qrom", tmp_path)
+    shutil.copy(ROOT / "tests/rom/file/version_1/model.qrom", tmp_path)
     assert run_page("docs/model-file.md", tmp_path)["version"] == 1
 
 

@@ -9,7 +9,7 @@ from experiments import METHODS, NETWORKS, RULES, Experiments
 from matplotlib.figure import Figure
 
 import quadrom_vtk as qv
-from quadrom_vtk.rom.validation import LABELS
+from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.views.picture import Canvas
 
 

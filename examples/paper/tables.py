@@ -8,7 +8,7 @@ import numpy as np
 from experiments import METHODS, NETWORKS, RULES, Experiments
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.rom.validation import LABELS
+from quadrom_vtk.rom.accuracy.validation import LABELS
 
 # Mean and median test error at rank 3, in the order of METHODS.
 PUBLISHED = {

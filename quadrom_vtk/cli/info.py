@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from quadrom_vtk.rom.file import is_model_file, load
+    from quadrom_vtk.rom.file.archive import is_model_file, load
 
     if is_model_file(arguments.source):
         model = load(arguments.source)

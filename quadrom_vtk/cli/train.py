@@ -8,7 +8,7 @@ from pathlib import Path
 from quadrom_vtk.cli.options import add_runs_argument, chosen_runs
 from quadrom_vtk.cli.sources import SOURCE_HELP, add_source_arguments, inputs_of
 from quadrom_vtk.files import check_output
-from quadrom_vtk.rom.kernels import KERNELS
+from quadrom_vtk.rom.rbf import KERNELS
 from quadrom_vtk.training.settings import METHODS, REGRESSORS, SAMPLINGS, Settings
 
 # Flags that go to `train` under their own names.

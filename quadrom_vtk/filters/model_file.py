@@ -36,7 +36,7 @@ class ModelFile:
             return source
         current = stamp(source)
         if self._loaded is None or self._loaded[0] != current:
-            from quadrom_vtk.rom.file import load
+            from quadrom_vtk.rom.file.archive import load
 
             self._loaded = current, load(source)
         return self._loaded[1]

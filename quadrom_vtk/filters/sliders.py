@@ -57,7 +57,7 @@ class Sliders(EvaluateFilter):
 
     def method_text(self, model: Model) -> str:
         """The method and rank of each field."""
-        from quadrom_vtk.rom.validation import LABELS
+        from quadrom_vtk.rom.accuracy.validation import LABELS
 
         return by_name({p.name: f"{LABELS[p.method]}, rank {p.rank}" for p in model.parts})
 

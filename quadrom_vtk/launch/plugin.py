@@ -54,7 +54,7 @@ def export(destination: PathLike, model: PathLike | None = None) -> Path:
     _check_destination(folder)
     contents = {name: source.read_bytes() for name, source in _sources()}
     if model is not None:
-        from quadrom_vtk.rom.file import load
+        from quadrom_vtk.rom.file.archive import load
 
         load(model)
         copy = Path("models", Path(model).with_suffix(".qrom").name)

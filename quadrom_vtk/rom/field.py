@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.rom.accuracy.estimate import ErrorEstimate
+from quadrom_vtk.rom.accuracy.validation import LABELS, Validation
 from quadrom_vtk.rom.checks import expect, expect_shape
 from quadrom_vtk.rom.correction import Correction, term_count
-from quadrom_vtk.rom.estimate import ErrorEstimate
-from quadrom_vtk.rom.kernels import Interpolant
-from quadrom_vtk.rom.networks import Network, ShapeNetwork
-from quadrom_vtk.rom.validation import LABELS, Validation
+from quadrom_vtk.rom.networks import DeepONet, Network
+from quadrom_vtk.rom.rbf import RbfInterpolant
 
 # Points a network takes at once: its activations then stay in the processor's cache.
 _NETWORK_BLOCK = 1024
@@ -22,7 +22,7 @@ _NETWORK_BLOCK = 1024
 class Dynamics:
     """From scaled parameters to the weights of the modes and of the correction's shapes."""
 
-    coefficients: Interpolant | Network
+    coefficients: RbfInterpolant | Network
     correction: Correction | None
 
     def __post_init__(self) -> None:
@@ -71,7 +71,7 @@ class FieldModel:
     method: str
     regressor: str
     vertex_values: FloatArray
-    network: ShapeNetwork | None
+    network: DeepONet | None
     dynamics: Dynamics
     typical_norm: float
     singular_values: FloatArray
@@ -116,7 +116,7 @@ class FieldModel:
 def basis_at(
     points: FloatArray,
     values: FloatArray,
-    network: ShapeNetwork | None,
+    network: DeepONet | None,
     dtype: type[np.floating] = np.float64,
 ) -> FloatArray:
     """Stored `values` (K, n, C) at `points` (n, 3), then the network's shapes: (all, n, C)."""

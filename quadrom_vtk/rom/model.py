@@ -11,13 +11,13 @@ from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.rom.accuracy.scoring import Runs, relative_errors
+from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.rom.checks import expect
 from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.field import FieldModel
-from quadrom_vtk.rom.kernels import Interpolant
 from quadrom_vtk.rom.parameters import Parameter, ParameterSpace
-from quadrom_vtk.rom.scoring import Runs, relative_errors
-from quadrom_vtk.rom.validation import LABELS
+from quadrom_vtk.rom.rbf import RbfInterpolant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,7 +96,7 @@ class Model:
 
     def save(self, path: PathLike) -> None:
         """Write a .qrom file. An earlier file stays whole until the new one is."""
-        from quadrom_vtk.rom.file import save
+        from quadrom_vtk.rom.file.archive import save
 
         save(self, path)
 
@@ -149,7 +149,7 @@ def _describe_field(part: FieldModel) -> dict[str, Any]:
         "rank": part.rank,
         "order": correction.order if correction else 1,
         "regressor": part.regressor,
-        "kernel": regressor.kernel if isinstance(regressor, Interpolant) else None,
+        "kernel": regressor.kernel if isinstance(regressor, RbfInterpolant) else None,
         "size": part.size,
         "validation": validation,
     }

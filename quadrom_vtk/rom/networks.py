@@ -54,7 +54,7 @@ def affine(values: FloatArray, layer: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True, eq=False)
-class ShapeNetwork:
+class DeepONet:
     """The spatial half of QuadNet: linear mixtures of branch(modes at x) * trunk(x).
 
     The two scalings are layers that standardise the inputs, applied in double precision so that a

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.rom.accuracy.scoring import squared_norms
 from quadrom_vtk.rom.correction import Correction
 from quadrom_vtk.rom.field import Dynamics, basis_at
-from quadrom_vtk.rom.networks import ShapeNetwork
-from quadrom_vtk.rom.scoring import squared_norms
+from quadrom_vtk.rom.networks import DeepONet
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.pod.compression import norms_of
 from quadrom_vtk.training.pod.snapshots import combined
@@ -30,7 +30,7 @@ class Fit:
     method: str = "pod"
     correction: Correction | None = None
     shapes: FloatArray | None = None
-    network: ShapeNetwork | None = None
+    network: DeepONet | None = None
     shapes_left_out: Callable[[], FloatArray] | None = None
     vertices: IntArray | None = None
 
@@ -84,7 +84,7 @@ def _misfit(
     values: FloatArray,
     function: Callable[..., FloatArray],
     recipes: FloatArray,
-    network: ShapeNetwork | None,
+    network: DeepONet | None,
     rows: IntArray,
     weights: FloatArray,
     points: FloatArray,

@@ -9,9 +9,9 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.progress import progress
-from quadrom_vtk.rom.kernels import Interpolant
 from quadrom_vtk.rom.networks import Network
 from quadrom_vtk.rom.parameters import ParameterSpace
+from quadrom_vtk.rom.rbf import RbfInterpolant
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.pod.compression import Compressed, norms_of
 from quadrom_vtk.training.pod.decomposition import Pod, decompose, rank_for_energy
@@ -75,7 +75,7 @@ class PodRbf:
         return self.settings.regressor or self.choice.regressor
 
     @cached_property
-    def regressor(self) -> Interpolant | Network:
+    def regressor(self) -> RbfInterpolant | Network:
         if self.regressor_name == "network":
             return self._network[0]
         return self.choice.rbf.fit(self.inputs, self.coefficients)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.rom.kernels import KERNELS
+from quadrom_vtk.rom.rbf import KERNELS
 
 METHODS = ("pod", "quad-ls", "quadnet", "quadnet-mu", "auto")
 NETWORKS = ("quadnet", "quadnet-mu")

@@ -10,10 +10,10 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.rom.estimate import TINY, ErrorEstimate, neighbours
-from quadrom_vtk.rom.kernels import distances
+from quadrom_vtk.rom.accuracy.estimate import TINY, ErrorEstimate, neighbours
 from quadrom_vtk.rom.model import Model
 from quadrom_vtk.rom.parameters import Parameter
+from quadrom_vtk.rom.rbf import distances
 from quadrom_vtk.study import Study
 from quadrom_vtk.training.train import train
 

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from quadrom_vtk.errors import warn
 from quadrom_vtk.parallel import Workers
+from quadrom_vtk.rom.accuracy.scoring import volume_weights as weights_of
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.model import Model
 from quadrom_vtk.rom.parameters import ParameterSpace
-from quadrom_vtk.rom.scoring import volume_weights as weights_of
 from quadrom_vtk.study import Study
 from quadrom_vtk.training.cross_validation import held_out
 from quadrom_vtk.training.cross_validation.calibration import calibrate

@@ -16,7 +16,7 @@ from quadrom_vtk.filters.predictor import NONE_INSIDE, ONE_SET, VALID
 from quadrom_vtk.filters.sliders import middle
 from quadrom_vtk.geometry.grid import blocks
 from quadrom_vtk.geometry.refine import refine as refined
-from quadrom_vtk.rom.file import load
+from quadrom_vtk.rom.file.archive import load
 from quadrom_vtk.rom.model import Model
 from quadrom_vtk.writers.vtk.steps import attach
 

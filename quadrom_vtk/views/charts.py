@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.rom.accuracy.scorecard import Scorecard
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.model import Model
 from quadrom_vtk.rom.parameters import Parameter
-from quadrom_vtk.rom.scorecard import Scorecard
 
 _SIZE = (6.4, 3.2)
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.geometry.axes import spanning_axes
 from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.rom.accuracy.scoring import own_parameters, read_block
 from quadrom_vtk.rom.model import Model
-from quadrom_vtk.rom.scoring import own_parameters, read_block
 from quadrom_vtk.study import Study
 from quadrom_vtk.transfer.carry import Transfer
 

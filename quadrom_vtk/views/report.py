@@ -9,10 +9,10 @@ from html import escape
 from matplotlib.figure import Figure
 
 from quadrom_vtk.files import PathLike, replacing
+from quadrom_vtk.rom.accuracy.scorecard import Scorecard
+from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.model import Model
-from quadrom_vtk.rom.scorecard import Scorecard
-from quadrom_vtk.rom.validation import LABELS
 from quadrom_vtk.study import Study
 from quadrom_vtk.views import charts
 from quadrom_vtk.views.picture import comparison

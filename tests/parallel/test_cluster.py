@@ -67,7 +67,7 @@ def test_conversion_writes_the_same_file(dask, sent, tmp_path, quadrom, monkeypa
 
 @pytest.mark.parametrize("method", ["pod", "quad-ls"])
 def test_training_gives_the_same_model(dask, sent, tmp_path, monkeypatch, method):
-    monkeypatch.setattr("quadrom_vtk.rom.scoring._BLOCK_VALUES", 1)  # several blocks
+    monkeypatch.setattr("quadrom_vtk.rom.accuracy.scoring._BLOCK_VALUES", 1)  # several blocks
     study = qv.read_study(DEMO / "runs.csv", output=tmp_path / "study.h5", jobs=1)[:30]
     here = qv.train(study, "velocity", method=method)
     there = qv.train(study, "velocity", method=method, scheduler=dask.address)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quadrom_vtk as qv
-from quadrom_vtk.rom.kernels import KERNELS
+from quadrom_vtk.rom.rbf import KERNELS
 from quadrom_vtk.training.pod.decomposition import rank_for_energy
 from tests.studies import QUICK, bump, bumps, changed, relative, square
 

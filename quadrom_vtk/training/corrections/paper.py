@@ -12,9 +12,9 @@ from torch import Tensor
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import warn
 from quadrom_vtk.progress import progress
+from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.rom.correction import Correction, polynomial_terms
-from quadrom_vtk.rom.networks import Network, ShapeNetwork
-from quadrom_vtk.rom.validation import LABELS
+from quadrom_vtk.rom.networks import DeepONet, Network
 from quadrom_vtk.training.corrections.quadnet import paper_weights
 from quadrom_vtk.training.corrections.sampling import candidate_vertices, drawn_rows
 from quadrom_vtk.training.fit import Fit
@@ -69,14 +69,14 @@ class PaperNetwork:
 
     def export(
         self, order: int, unit: float, term_scales: FloatArray
-    ) -> tuple[Correction, ShapeNetwork]:
+    ) -> tuple[Correction, DeepONet]:
         """For terms that were multiplied by `term_scales` in training."""
         data, space, components = self._data, self.space, self._components
         output = precise(self.output.detach()).numpy() * term_scales[:, None]
         features = len(output) * components
         mixing = np.eye(features + 1, features + components**2)
         mixing[-1, features:] = np.eye(components).ravel()
-        shapes = ShapeNetwork(
+        shapes = DeepONet(
             data.mode_scaling, data.point_scaling, space.export(0), space.export(1), mixing
         )
         if self.parameter is None:

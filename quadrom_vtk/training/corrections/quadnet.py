@@ -12,9 +12,9 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.progress import Bar, progress
+from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.rom.correction import Correction, polynomial_terms
 from quadrom_vtk.rom.networks import Network
-from quadrom_vtk.rom.validation import LABELS
 from quadrom_vtk.training.corrections.sampling import candidate_vertices, train_on_sample
 from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.networks import deeponet, parameter_branch

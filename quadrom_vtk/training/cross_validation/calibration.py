@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.rom.estimate import TINY, ErrorEstimate, expected_error, neighbours
-from quadrom_vtk.rom.kernels import distances
+from quadrom_vtk.rom.accuracy.estimate import TINY, ErrorEstimate, expected_error, neighbours
+from quadrom_vtk.rom.rbf import distances
 from quadrom_vtk.training.cross_validation.held_out import HeldOut
 from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.pod_rbf import PodRbf

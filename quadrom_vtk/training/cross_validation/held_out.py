@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.rom.validation import LABELS, Score, Validation
+from quadrom_vtk.rom.accuracy.validation import LABELS, Score, Validation
 from quadrom_vtk.training.corrections.quad_ls import fit_quad_ls
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.fit import Fit

@@ -12,7 +12,7 @@ from torch import Tensor
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.progress import Bar
-from quadrom_vtk.rom.networks import ShapeNetwork, by_point
+from quadrom_vtk.rom.networks import DeepONet, by_point
 from quadrom_vtk.training.networks.optimiser import Soap, precise
 from quadrom_vtk.training.networks.spatial_data import SpatialData
 from quadrom_vtk.training.networks.towers import Towers, settled, training
@@ -73,11 +73,11 @@ class DeepONetTrainer:
         errors = features @ self._solve(rows) - self._targets
         return self._data.volumes * (errors**2).sum(axis=1)
 
-    def export(self, rows: IntArray) -> ShapeNetwork:
+    def export(self, rows: IntArray) -> DeepONet:
         """The networks, with the mixing fitted on `rows`."""
         data, towers = self._data, self._towers
         mixing = self._solve(rows) * self._size
-        return ShapeNetwork(
+        return DeepONet(
             data.mode_scaling, data.point_scaling, towers.export(0), towers.export(1), mixing
         )
 

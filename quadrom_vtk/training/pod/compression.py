@@ -13,7 +13,7 @@ import scipy.linalg
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.rom.scoring import denominators
+from quadrom_vtk.rom.accuracy.scoring import denominators
 from quadrom_vtk.training.pod.snapshots import Snapshots
 
 # Singular values as a share of the first. QR resolves them down to ROUND_OFF, and the Gram matrix,

@@ -7,7 +7,7 @@ import scipy.linalg
 import scipy.optimize
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.rom.kernels import KERNELS, distances
+from quadrom_vtk.rom.rbf import KERNELS, distances
 from quadrom_vtk.training.regression.rbf import Rbf
 
 COVARIANCES = ("matern", "gaussian")

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.linalg
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.rom.kernels import KERNELS, Interpolant, distances, monomials
+from quadrom_vtk.rom.rbf import KERNELS, RbfInterpolant, distances, monomials
 from quadrom_vtk.training.design import FLAT, group_rows
 from quadrom_vtk.training.pod.compression import svd
 
@@ -26,7 +26,7 @@ class Rbf:
     widths: FloatArray
     nugget: float = LEAST_NUGGET
 
-    def fit(self, inputs: FloatArray, targets: FloatArray) -> Interpolant:
+    def fit(self, inputs: FloatArray, targets: FloatArray) -> RbfInterpolant:
         """(M, d), (M, K) -> the function through them."""
         system, tail = self._system(inputs)
         return self._interpolant(inputs, tail, _solve(system, _padded(targets, len(system))))
@@ -62,9 +62,13 @@ class Rbf:
         corner = np.zeros((basis.shape[1],) * 2)
         return np.block([[radial, basis], [basis.T, corner]]), tail
 
-    def _interpolant(self, inputs: FloatArray, tail: FloatArray, solved: FloatArray) -> Interpolant:
+    def _interpolant(
+        self, inputs: FloatArray, tail: FloatArray, solved: FloatArray
+    ) -> RbfInterpolant:
         radial, polynomial = np.split(solved, [len(inputs)])
-        return Interpolant(self.kernel, inputs, self.widths, np.vstack([radial, tail @ polynomial]))
+        return RbfInterpolant(
+            self.kernel, inputs, self.widths, np.vstack([radial, tail @ polynomial])
+        )
 
 
 def _padded(targets: FloatArray, rows: int) -> FloatArray:

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.rom.estimate import TINY, neighbours
-from quadrom_vtk.rom.kernels import KERNELS, distances
+from quadrom_vtk.rom.accuracy.estimate import TINY, neighbours
+from quadrom_vtk.rom.rbf import KERNELS, distances
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.pod.compression import norms_of
 from quadrom_vtk.training.regression.rbf import Rbf

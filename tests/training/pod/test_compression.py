@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import quadrom_vtk as qv
-from quadrom_vtk.rom import scoring
+from quadrom_vtk.rom.accuracy import scoring
 from quadrom_vtk.training.pod import compression
 from tests.studies import bumps, changed, relative, square
 

@@ -54,7 +54,7 @@ def monomials(inputs: FloatArray, degree: int) -> FloatArray:
 
 
 @dataclass(frozen=True, eq=False)
-class Interpolant:
+class RbfInterpolant:
     """A kernel about each of `centres` (runs, d), with `widths` (d,), plus a polynomial."""
 
     kernel: str

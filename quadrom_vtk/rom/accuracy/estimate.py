@@ -8,7 +8,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.checks import expect, expect_shape
-from quadrom_vtk.rom.kernels import distances
+from quadrom_vtk.rom.rbf import distances
 
 TINY = 1e-30
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quadrom_vtk.arrays import BoolArray, FloatArray
-from quadrom_vtk.rom.kernels import distances
+from quadrom_vtk.rom.accuracy.scoring import Runs, own_parameters
 from quadrom_vtk.rom.model import Model
-from quadrom_vtk.rom.scoring import Runs, own_parameters
+from quadrom_vtk.rom.rbf import distances
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, replacing
 from quadrom_vtk.rom.checks import expect
+from quadrom_vtk.rom.file.records import decode, encode
 from quadrom_vtk.rom.model import Model
-from quadrom_vtk.rom.records import decode, encode
 
 FORMAT = "quadrom-model"
 VERSION = 1
