@@ -75,7 +75,7 @@ def _new_value(model: qv.Model, target: Any) -> list[Row]:
         evaluate.configure(parameters=next(values))
         evaluate.Update()
 
-    columns = model.field().rank + model.field().dynamics.shape_count
+    columns = model.field().rank + model.field().weights.shape_count
     matrix = np.random.default_rng(0).random((target.n_points, columns), np.float32)
     by_column, vector = np.asfortranarray(matrix), np.ones(columns, np.float32)
     least = _ProductFilter(lambda: by_column @ vector)

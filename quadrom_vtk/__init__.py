@@ -1,6 +1,10 @@
 """Reduced-order models of solver runs, evaluated on any mesh.
 
 Every name loads on first use, so that a stock ParaView can import the package.
+
+The examples in the help take ``np`` for numpy and ``qv`` for this package. ``mesh`` is a plane of
+121 points, ``study`` has the field "T" on it for 12 values of "mu" from -0.3 to 0.3, ``model`` is
+their Quad-LS model, and runs.csv lists the same runs as run_0.vtu, run_1.vtu and so on.
 """
 
 from __future__ import annotations
@@ -11,26 +15,26 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from quadrom_vtk.api.model import Model as Model
+    from quadrom_vtk.api.model import load as load
+    from quadrom_vtk.api.train import train as train
     from quadrom_vtk.conversion.read_study import read_study as read_study
     from quadrom_vtk.errors import QuadROMError as QuadROMError
     from quadrom_vtk.errors import QuadROMWarning as QuadROMWarning
     from quadrom_vtk.geometry.refine import refine as refine
     from quadrom_vtk.readers.case import read_case as read_case
-    from quadrom_vtk.rom.file.archive import load as load
-    from quadrom_vtk.rom.model import Model as Model
-    from quadrom_vtk.study import Study as Study
+    from quadrom_vtk.study.study import Study as Study
     from quadrom_vtk.training.cross_validation.leave_one_out import loo_errors as loo_errors
     from quadrom_vtk.training.suggest import suggest as suggest
-    from quadrom_vtk.training.train import train as train
     from quadrom_vtk.views.report import report as report
     from quadrom_vtk.views.viewer import plot as plot
 
 _HOMES = {
-    "Model": "rom.model",
+    "Model": "api.model",
     "QuadROMError": "errors",
     "QuadROMWarning": "errors",
-    "Study": "study",
-    "load": "rom.file.archive",
+    "Study": "study.study",
+    "load": "api.model",
     "loo_errors": "training.cross_validation.leave_one_out",
     "plot": "views.viewer",
     "read_case": "readers.case",
@@ -38,7 +42,7 @@ _HOMES = {
     "refine": "geometry.refine",
     "report": "views.report",
     "suggest": "training.suggest",
-    "train": "training.train",
+    "train": "api.train",
 }
 __all__ = list(_HOMES)
 

@@ -8,11 +8,28 @@ from collections.abc import Iterable
 
 
 class QuadROMError(ValueError):
-    """Bad input. The message says where, what, and what to do."""
+    """Bad input. The message says where, what, and what to do.
+
+    Example:
+        >>> try:
+        ...     model.predict({"nu": 0.1})
+        ... except qv.QuadROMError as error:
+        ...     print(error)
+        The model has no parameter 'nu'. It has: mu.
+    """
 
 
 class QuadROMWarning(UserWarning):
-    """The work went on, but not quite as asked or with less to trust."""
+    """The work went on, but not quite as asked or with less to trust.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True) as told:
+        ...     warnings.simplefilter("always", qv.QuadROMWarning)
+        ...     values = model.predict({"mu": 2})
+        >>> print(told[0].message)
+        mu = 2 is outside the trained range [-0.3, 0.3]: the model extrapolates.
+    """
 
 
 def warn(message: str) -> None:

@@ -44,11 +44,18 @@ def replacing(output: PathLike) -> Iterator[Path]:
     path = check_output(output)
     for litter in path.parent.glob(f"{glob.escape(hidden_beside(path, '').name)}*.partial"):
         _remove(litter)
+    with staged(path, path) as temporary:
+        yield temporary
+        flush(temporary)
+
+
+@contextlib.contextmanager
+def staged(path: Path, goal: Path) -> Iterator[Path]:
+    """`replacing` without its checks or its wait for the disk, in work towards the file `goal`."""
     temporary = hidden_beside(path, f"{os.urandom(4).hex()}.partial")
     try:
-        with writing(path):
+        with writing(goal):
             yield temporary
-            flush(temporary)
             temporary.replace(path)
     finally:
         _remove(temporary)

@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 
 from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.study import Study
+from quadrom_vtk.study.study import Study
 
 
 def square(n=4):

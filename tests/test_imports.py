@@ -1,6 +1,7 @@
 """Imports run one way, and what ParaView loads needs only numpy and VTK."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 
@@ -9,24 +10,28 @@ import pytest
 from tests.support import ROOT
 
 PACKAGE = ROOT / "quadrom_vtk"
-# From the bottom up. A name may import its own line and those before it.
+# From the bottom up. A name may import itself, and those on earlier lines.
 LAYERS = [
-    {"errors", "arrays", "files", "mesh", "grid"},
+    {"errors", "arrays"},
+    {"files", "messages", "schema", "progress"},
+    {"geometry", "tables", "parallel"},
     {"transfer"},
-    {"rom"},
-    {"progress", "parallel"},
-    {"study", "study_checks", "study_file"},
-    {"readers"},
-    {"writers"},
-    {"training"},
+    {"rom", "study", "readers"},
+    {"conversion"},
+    {"writers", "training"},
     {"filters"},
     {"views"},
-    {"launch"},
+    {"api", "launch"},
     {"jobs"},
-    {"cli", "__main__"},
+    {"cli"},
+    {"__main__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
-IN_PARAVIEW = {*LAYERS[0], "transfer", "rom", "filters"}
+IN_PARAVIEW = {*LAYERS[0], "files", "messages", "schema", "geometry", "transfer", "rom", "filters"}
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
 
 
 def imports(path):
@@ -45,14 +50,32 @@ def test_a_layer_imports_only_what_it_may(place):
     for path in paths:
         for name in imports(path):
             top, inner, *_ = [*name.split("."), ""]
-            if top == "quadrom_vtk" and inner not in ("", "__version__"):
-                assert LEVEL[inner] <= LEVEL[place], f"{path} imports {name}"
+            if name == "quadrom_vtk.__version__":
+                continue
+            if top == "quadrom_vtk":
+                # The package's own names reach every layer, so none may go through them.
+                assert inner in LEVEL, f"{path} imports {name}"
+                assert inner == place or LEVEL[inner] < LEVEL[place], f"{path} imports {name}"
                 assert place not in IN_PARAVIEW or inner in IN_PARAVIEW, f"{path} imports {name}"
-            elif place in IN_PARAVIEW and (place, top) != ("grid", "pyvista"):
-                allowed = {"numpy", "vtkmodules", "quadrom_vtk", *sys.stdlib_module_names}
+            elif place in IN_PARAVIEW and (path.name, top) != ("grid.py", "pyvista"):
+                allowed = {"numpy", "vtkmodules", *sys.stdlib_module_names}
                 assert top in allowed, f"{path} imports {name}"
             assert top != "torch" or place == "training", f"{path} imports torch"
-            assert top != "pickle" or place in ("parallel", "readers"), f"{path} imports pickle"
+            assert top != "pickle" or place == "parallel", f"{path} imports pickle"
+
+
+def test_no_module_imports_itself_in_a_circle():
+    """Imports inside functions, and those for types alone, count too."""
+
+    def module_of(name):
+        return name if name in MODULES else name.rpartition(".")[0]
+
+    graph = {
+        module: {module_of(n) for n in imports(path) if n != "quadrom_vtk.__version__"}
+        for module, path in MODULES.items()
+    }
+    order = list(graphlib.TopologicalSorter(graph).static_order())
+    assert order.index("quadrom_vtk.rom.model") < order.index("quadrom_vtk.rom.file.archive")
 
 
 def test_every_module_has_a_layer():

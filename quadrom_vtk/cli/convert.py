@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.conversion.read_study import convert
     from quadrom_vtk.parallel import Workers
-    from quadrom_vtk.study_file import open_study
+    from quadrom_vtk.study.study import open_study
 
     selection = sources.selection_of(arguments, arguments.field)
     workers = Workers(arguments.jobs, arguments.scheduler)

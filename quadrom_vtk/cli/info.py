@@ -17,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from quadrom_vtk.rom.file.archive import is_model_file, load
+    from quadrom_vtk.api.model import load
+    from quadrom_vtk.rom.file.archive import is_model_file
 
     if is_model_file(arguments.source):
         model = load(arguments.source)
@@ -34,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _facts(arguments: argparse.Namespace) -> dict[str, Any]:
     from quadrom_vtk.conversion.runs.listing import source_kind
     from quadrom_vtk.readers.describe import describe_case
-    from quadrom_vtk.study_file import describe_study
+    from quadrom_vtk.study.describe import describe_study
 
     if source_kind(arguments.source) == "case":
         return describe_case(arguments.source, time=time_of(arguments), region=arguments.region)

@@ -11,8 +11,8 @@ from quadrom_vtk.cli.sources import study_from
 from quadrom_vtk.errors import QuadROMError
 
 if TYPE_CHECKING:
-    from quadrom_vtk.rom.model import Model
-    from quadrom_vtk.study import Study
+    from quadrom_vtk.rom.model import ReducedModel
+    from quadrom_vtk.study.study import Study
 
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +48,7 @@ def chosen_runs(arguments: argparse.Namespace, fields: Sequence[str] | None) -> 
     return study[np.isin(study.runs, runs[span])]
 
 
-def runs_for(model: Model, arguments: argparse.Namespace, fields: Sequence[str]) -> Study:
+def runs_for(model: ReducedModel, arguments: argparse.Namespace, fields: Sequence[str]) -> Study:
     """The runs to judge a model's `fields` on: at all times, if time is one of its parameters."""
     if arguments.time is None and model.time_parameter:
         arguments.time = "all"

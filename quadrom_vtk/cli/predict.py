@@ -37,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.api.model import load
     from quadrom_vtk.jobs.predict import Prediction, output_mesh, parameter_sets
-    from quadrom_vtk.rom.file.archive import load
 
     _check_flags(arguments)
     model = load(arguments.model)

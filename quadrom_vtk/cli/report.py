@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from quadrom_vtk.rom.file.archive import load
+    from quadrom_vtk.api.model import load
     from quadrom_vtk.views.report import report
 
     model, source = load(arguments.model), arguments.source

@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.api.model import load
     from quadrom_vtk.rom.accuracy.scorecard import Scorecard, statistics
-    from quadrom_vtk.rom.file.archive import load
 
     model = load(arguments.model)
     names = arguments.field or model.field_names

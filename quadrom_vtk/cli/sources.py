@@ -11,7 +11,7 @@ from quadrom_vtk.errors import QuadROMError
 
 if TYPE_CHECKING:
     from quadrom_vtk.conversion.selection import Selection
-    from quadrom_vtk.study import Study
+    from quadrom_vtk.study.study import Study
 
 SOURCE_HELP = "a run table, a folder pattern such as 'runs/Re_{Re}', a case, or a study file"
 
@@ -66,7 +66,8 @@ def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str]
 def time_of(arguments: argparse.Namespace) -> str:
     """--time, or its default. A study file gives all its times, so a typed "last" may not hold."""
     from quadrom_vtk.readers.times import parse_time
-    from quadrom_vtk.study_file import is_study_file, open_study
+    from quadrom_vtk.study.file.hdf5 import is_study_file
+    from quadrom_vtk.study.study import open_study
 
     time, source = arguments.time, arguments.source
     if time is None:

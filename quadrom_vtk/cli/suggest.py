@@ -39,7 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from quadrom_vtk.rom.file.archive import is_model_file, load
+    from quadrom_vtk.api.model import load
+    from quadrom_vtk.rom.file.archive import is_model_file
     from quadrom_vtk.tables.read import read_parameters
     from quadrom_vtk.tables.write import format_table, write_table
     from quadrom_vtk.training.suggest import guide, run_parameters, suggest

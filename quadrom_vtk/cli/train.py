@@ -55,8 +55,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.api.train import train
     from quadrom_vtk.tables.vertices import read_vertices
-    from quadrom_vtk.training.train import train
 
     table = arguments.vertices if isinstance(arguments.vertices, Path) else None
     settings = {name: getattr(arguments, name) for name in _SETTINGS}

@@ -32,8 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from quadrom_vtk.api.model import load
     from quadrom_vtk.jobs.predict import output_mesh
-    from quadrom_vtk.rom.file.archive import load
     from quadrom_vtk.views.viewer import plot
 
     model = load(arguments.model)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import shutil
 from collections import Counter
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from pathlib import Path
 
 from quadrom_vtk.conversion import verdict
 from quadrom_vtk.conversion.parts import Parts, PartStore, work_folder
-from quadrom_vtk.conversion.reading import RunReader, RunReport, fault_of
+from quadrom_vtk.conversion.reading import Reader, RunReport, fault_of
 from quadrom_vtk.conversion.reference import first_snapshot, mesh_digest, target_mesh
 from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.conversion.selection import Selection, digest
@@ -21,8 +22,9 @@ from quadrom_vtk.files import writing
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.progress import progress
-from quadrom_vtk.study import Study
-from quadrom_vtk.study_file import open_study, save_study
+from quadrom_vtk.study.file.write import save_study
+from quadrom_vtk.study.store import Shapes
+from quadrom_vtk.study.study import Study, open_study
 
 
 @dataclass
@@ -44,7 +46,7 @@ class Conversion:
         self._recover()
         try:
             reports, study = self._gather(source, skip_bad)
-            with progress(len(study) * len(study.field_names), "writing the study") as bar:
+            with progress(len(study) * len(study._store.shapes), "writing the study") as bar:
                 save_study(study, self.output, bar.update)
             shutil.rmtree(self._folder, ignore_errors=True)
         finally:
@@ -86,16 +88,17 @@ class Conversion:
         """Read every run onto the mesh of the first readable leader."""
         reference, settled = self._reference(leaders, source)
         mesh, shapes = mesh_digest(reference.geometry), reference._store.shapes
-        sizes = (len(reference.geometry.points) * reference.components(name) for name in shapes)
-        parts = Parts(self.output.absolute(), digest(mesh, shapes), tuple(sizes))
+        sizes = tuple(map(math.prod, shapes.values()))
+        layout = digest(mesh, {key.field: shape[1:] for key, shape in shapes.items()})
+        parts = Parts(self.output.absolute(), layout, sizes)
         held = self._held(mesh, shapes)
         mesh_name = str(self.selection.mesh or reference.names[0])
-        reader = RunReader(self.selection, reference, mesh_name, parts, frozenset(held))
+        reader = Reader(self.selection, reference, mesh_name, parts, frozenset(held))
         # A process holds the study's mesh, a run's mesh, and copies while it checks that.
-        self.workers.expect(3 * sum(a.nbytes for a in reference.geometry.arrays().values()))
+        memory = 3 * sum(array.nbytes for array in reference.geometry.arrays().values())
         reports = []
         with progress(len(self.runs), "reading runs") as bar:
-            for report in self.workers.map(reader, self._addressed()):
+            for report in self.workers.map(reader, self._addressed(), memory):
                 if report.run.name == reference.names[0]:
                     report.fresh |= settled.fresh
                     report.notices += settled.notices
@@ -138,7 +141,7 @@ class Conversion:
         self._known = [*(old for old in self._known if old.path != path), open_study(path)]
         return self._known[-1]
 
-    def _held(self, mesh: str, shapes: dict[str, tuple[int, ...]]) -> dict[str, tuple[Study, int]]:
+    def _held(self, mesh: str, shapes: Shapes) -> dict[str, tuple[Study, int]]:
         """The snapshots that earlier studies on this mesh hold undamaged, by stamp."""
         held = {}
         for study in self._known:
@@ -148,7 +151,7 @@ class Conversion:
             ):
                 for row, (_, stamp) in enumerate(study._origins):
                     with contextlib.suppress(QuadROMError):
-                        for name in shapes:
-                            study[row].snapshots(name)
+                        for key in shapes:
+                            study[row].snapshots(key.field, at=key.at)
                         held[stamp] = (study, row)
         return held

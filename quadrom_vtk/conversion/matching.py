@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.transfer.carry import Transfer
 
 # Two vertices are one if they differ by no more than six printed digits allow, and by far less
 # than the distance to their neighbours.
@@ -19,7 +20,22 @@ _OF_THE_SPACING = 0.05
 _COINCIDENT = 1e-12  # of the mesh's size
 _SAME_DOMAIN = 0.03  # of the mesh's size: the most by which facets on a curved wall may differ
 
-Alignment = Callable[[FloatArray], FloatArray]
+
+@dataclass(frozen=True, eq=False)
+class MeshMapping:
+    """How a run's `mesh` lies against the study's. Call it on (n[, C]) values, for (N[, C]).
+
+    Either `order` (N,) has the run's vertex for each of the study's, or the values are carried.
+    """
+
+    mesh: Mesh
+    order: IntArray | slice | None = None
+    transfer: Transfer | None = None
+
+    def __call__(self, values: FloatArray) -> FloatArray:
+        if self.transfer is None:
+            return values[self.order]
+        return self.transfer.carry(values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
 
 class OtherMesh(QuadROMError):
@@ -31,28 +47,28 @@ class Matcher:
 
     def __init__(self, reference: Mesh, name: str, resample: bool) -> None:
         self._reference, self._name, self._resample = reference, name, resample
-        self._last: tuple[Mesh, Alignment] | None = None
+        self._last: MeshMapping | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_last": None}
 
-    def mapping(self, mesh: Mesh, where: str) -> Alignment:
-        """The function from (n[, C]) values on `mesh` to (N[, C]) on the study's."""
+    def mapping(self, mesh: Mesh, where: str) -> MeshMapping:
+        """From `mesh` to the study's, or an error that starts with `where`."""
         if _same_mesh(mesh, self._reference):
-            return lambda values: values
+            return MeshMapping(mesh, slice(None))
         # The times of a run, and often the runs of a batch, share a mesh.
-        if self._last is None or not _same_mesh(mesh, self._last[0]):
-            self._last = mesh, self._search(mesh, where)
-        return self._last[1]
+        if self._last is None or not _same_mesh(mesh, self._last.mesh):
+            self._last = self._search(mesh, where)
+        return self._last
 
-    def _search(self, mesh: Mesh, where: str) -> Alignment:
+    def _search(self, mesh: Mesh, where: str) -> MeshMapping:
         reference = self._reference
         same_count = len(mesh.points) == len(reference.points)
         same_cells = same_count and _same_cells(mesh, reference)
         if same_cells and self._near(mesh.points):
-            return lambda values: values
+            return MeshMapping(mesh, slice(None))
         if same_count and (order := self._order(mesh)) is not None:
-            return lambda values: values[order]
+            return MeshMapping(mesh, order)
         if self._resample:
             return self._carrier(mesh, where, same_cells)
         if same_cells:
@@ -121,9 +137,7 @@ class Matcher:
             nudged[:, axis] += 0.25 * pull / np.maximum(valence, 1)
         return nudged
 
-    def _carrier(self, mesh: Mesh, where: str, moved: bool) -> Alignment:
-        from quadrom_vtk.transfer.carry import Transfer
-
+    def _carrier(self, mesh: Mesh, where: str, moved: bool) -> MeshMapping:
         points = self._reference.points
         transfer = Transfer(mesh, points, outside="nearest")
         outside = ~transfer.valid
@@ -141,9 +155,7 @@ class Matcher:
             warn(f"{where}: {fault}. They take the nearest value.")
         elif moved:
             warn(f"{where}: {self._moved(mesh)} Its values are carried over by position.")
-        return lambda values: transfer.carry(values.reshape(len(values), -1)).reshape(
-            len(points), *values.shape[1:]
-        )
+        return MeshMapping(mesh, transfer=transfer)
 
 
 def _search_tree(points: FloatArray) -> Any:

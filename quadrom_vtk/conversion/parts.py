@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,8 +13,9 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.conversion.selection import digest
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.files import hidden_beside, writing
-from quadrom_vtk.study import Study
+from quadrom_vtk.files import hidden_beside, staged
+from quadrom_vtk.study.store import Key, Shapes
+from quadrom_vtk.study.study import Study
 
 _CHECKSUM_BYTES = 4
 
@@ -41,16 +41,10 @@ class Parts:
         return all(self._field(stamp, index) is not None for index in range(len(self.sizes)))
 
     def write(self, stamp: str, fields: Sequence[FloatArray]) -> None:
-        temporary = self._path(stamp).with_suffix(f".{os.urandom(4).hex()}.part")
-        with writing(self.output):
-            try:
-                with temporary.open("wb") as file:
-                    for field in fields:
-                        values = np.ascontiguousarray(field, "<f8").data
-                        file.writelines([values, _checksum(values)])
-                temporary.replace(self._path(stamp))
-            finally:
-                temporary.unlink(missing_ok=True)
+        with staged(self._path(stamp), self.output) as temporary, temporary.open("wb") as file:
+            for field in fields:
+                values = np.ascontiguousarray(field, "<f8").data
+                file.writelines([values, _checksum(values)])
 
     def read(self, stamp: str, index: int) -> FloatArray:
         """A field's values, flat."""
@@ -95,20 +89,18 @@ class PartStore:
         self,
         parts: Parts,
         stamps: Sequence[str],
-        shapes: dict[str, tuple[int, ...]],
+        shapes: Shapes,
         held: Mapping[str, tuple[Study, int]],
     ) -> None:
         self.shapes = shapes
         self._parts, self._stamps, self._held = parts, stamps, held
 
-    def read(self, name: str, rows: IntArray, vertices: slice) -> FloatArray:
+    def read(self, key: Key, rows: IntArray, places: slice) -> FloatArray:
         """(len(rows), n[, C])."""
-        return np.stack([self._snapshot(name, self._stamps[row])[vertices] for row in rows])
+        return np.stack([self._snapshot(key, self._stamps[row])[places] for row in rows])
 
-    def _snapshot(self, name: str, stamp: str) -> FloatArray:
+    def _snapshot(self, key: Key, stamp: str) -> FloatArray:
         if stamp in self._held:
             study, row = self._held[stamp]
-            return study[row].snapshots(name)[0]
-        return self._parts.read(stamp, list(self.shapes).index(name)).reshape(
-            -1, *self.shapes[name]
-        )
+            return study[row].snapshots(key.field, at=key.at)[0]
+        return self._parts.read(stamp, list(self.shapes).index(key)).reshape(self.shapes[key])

@@ -21,8 +21,10 @@ from quadrom_vtk.files import PathLike, as_path, check_output
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.times import TimeSpec, parse_time
-from quadrom_vtk.study import MemoryStore, Study
-from quadrom_vtk.study_file import check_study_name, is_study_file, open_study
+from quadrom_vtk.study.file.hdf5 import is_study_file
+from quadrom_vtk.study.file.write import check_study_name
+from quadrom_vtk.study.store import MemoryStore
+from quadrom_vtk.study.study import Study, open_study
 
 _IN_MEMORY = 256 * 2**20  # bytes; a larger study stays in its temporary file
 
@@ -55,6 +57,10 @@ def read_study(
         jobs: how many processes read; by default, one for each processor, up to 8, and fewer
             for a very large mesh.
         scheduler: the address of a Dask scheduler whose workers read instead.
+
+    Example:
+        >>> qv.read_study("runs.csv", "T")
+        Study(12 snapshots, 121 vertices, parameters=['mu'], fields=['T'])
     """
     as_path(source, "a run table, a folder pattern, a case or a study file")
     selection = select(fields, time, region, entries, resample)
@@ -72,7 +78,7 @@ def read_study(
         convert(source, path, selection, skip_bad, workers)
         study = open_study(path)
         if scheduler is None and path.stat().st_size <= _IN_MEMORY:
-            arrays = {name: study.snapshots(name) for name in study.field_names}
+            arrays = {key: study.snapshots(key.field, at=key.at) for key in study._store.shapes}
             return replace(study, _store=MemoryStore(arrays))
         weakref.finalize(study._store, cleanup.pop_all().close)
         return study

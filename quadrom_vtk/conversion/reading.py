@@ -16,8 +16,8 @@ from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.readers import openfoam
-from quadrom_vtk.study import Study
-from quadrom_vtk.study_checks import check_finite
+from quadrom_vtk.study.checks import check_finite
+from quadrom_vtk.study.study import Study
 
 
 @dataclass
@@ -41,7 +41,7 @@ class _Unwritten(Exception):
 
 
 @dataclass(frozen=True)
-class RunReader:
+class Reader:
     """Reads runs onto the mesh and fields of `reference`, but for the stamps already `held`."""
 
     selection: Selection
@@ -88,11 +88,11 @@ class RunReader:
             for name in names:
                 self._check(solution.fields[name], name, where)
             try:
-                align = self._matcher.mapping(solution.mesh, where)
+                mapping = self._matcher.mapping(solution.mesh, where)
             except OtherMesh:
                 report.other_size = len(solution.mesh.points)
                 raise
-            yield stamp, [align(solution.fields[name]) for name in names]
+            yield stamp, [mapping(solution.fields[name]) for name in names]
 
     def _check(self, values: FloatArray, name: str, where: str) -> None:
         check_finite(values, name, where)

@@ -16,9 +16,8 @@ from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.source import Source
 from quadrom_vtk.readers.times import select_time
-from quadrom_vtk.study import Study
-from quadrom_vtk.study_checks import check_finite
-from quadrom_vtk.study_file import open_study
+from quadrom_vtk.study.checks import check_finite
+from quadrom_vtk.study.study import Study, open_study
 
 
 def target_mesh(selection: Selection) -> Mesh | None:
@@ -46,8 +45,8 @@ def first_snapshot(
         check_finite(solution.fields[name], name, str(run.path))
     fields = {name: solution.fields[name] for name in names}
     if target is not None:
-        align = Matcher(target, str(selection.mesh), True).mapping(solution.mesh, str(run.path))
-        fields = {name: align(values) for name, values in fields.items()}
+        mapping = Matcher(target, str(selection.mesh), True).mapping(solution.mesh, str(run.path))
+        fields = {name: mapping(values) for name, values in fields.items()}
     study = Study.from_arrays(
         target or solution.mesh,
         {"run": [0]},

@@ -7,11 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from quadrom_vtk import __version__
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.source import Source
 from quadrom_vtk.readers.times import TimeSpec, select_times
+
+# The release that last changed the values that the same files give. It is part of every stamp,
+# so that a study never mixes two rules, and any other release leaves its runs alone.
+_RULES = "0.1.0"
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,7 @@ class Selection:
         times = select_times(source, self.time, str(path))
         files = [_state(file) for file in source.files()]
         choices = self.region, self.resample, self.mesh is None
-        # A new release may read the same files better.
-        common = digest(__version__, str(path.resolve()), choices, files)
+        common = digest(_RULES, str(path.resolve()), choices, files)
         return source, {time: digest(common, time) for time in times}
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from quadrom_vtk.conversion.reading import RunReport
 from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.study import Store, Study
+from quadrom_vtk.study.store import Store
+from quadrom_vtk.study.study import Study
 
 TIME = "time"
 _NOTICES_SHOWN = 5

@@ -9,7 +9,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.filters.datasets import add_array, attributes_of, locations, wrap
+from quadrom_vtk.filters.datasets import RenamedArrays, attributes_of, locations, wrap
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE
 from quadrom_vtk.filters.totals import distinct_sums
@@ -17,7 +17,7 @@ from quadrom_vtk.geometry.grid import blocks
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.field import FieldModel
-    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.rom.model import ReducedModel
 
 
 class CompareFilter(EvaluateFilter):
@@ -38,7 +38,7 @@ class CompareFilter(EvaluateFilter):
         super().__init__(*arguments, **settings)
         self.relative_errors: dict[str, float] = {}
 
-    def fields(self, model: Model) -> tuple[str, ...]:
+    def fields(self, model: ReducedModel) -> tuple[str, ...]:
         fields, reference = super().fields(model), self.settings["reference"]
         if reference is None or len(fields) == 1:
             return fields
@@ -53,7 +53,7 @@ class CompareFilter(EvaluateFilter):
             "cells" if set(names) & set(on_cells) and not set(names) & set(on_points) else "points"
         )
 
-    def parameters_at(self, model: Model, source: Any, time: float | None) -> Any:
+    def parameters_at(self, model: ReducedModel, source: Any, time: float | None) -> Any:
         if not self.settings["from_input"] or not source.GetNumberOfElements(source.POINT):
             return super().parameters_at(model, source, time)
         arrays = {p.name: source.GetFieldData().GetArray(p.name) for p in model.parameters}
@@ -100,7 +100,7 @@ class CompareFilter(EvaluateFilter):
             array = attributes_of(block, association).GetArray(name)
             truth = np.full(predicted.shape, np.nan) if array is None else _like(array, part)
             error = predicted - truth
-            add_array(attributes, wrap(f"{part.name}_error", error))
+            RenamedArrays().add(attributes, wrap(f"{part.name}_error", error))
             squares = [(values**2).sum(axis=1) for values in (error, truth)]
             rows.append(np.column_stack([locations(block, association), *squares]))
         return np.concatenate(rows)

@@ -63,15 +63,30 @@ def wrap(name: str, values: ArrayLike) -> Any:
     return array
 
 
-def add_array(attributes: Any, array: Any) -> None:
-    """Add an array. One that already has its name stays, as ``<name>_input``."""
-    earlier = attributes.GetArray(array.GetName())
-    if earlier is not None:
-        name = array.GetName() + "_input"
-        while attributes.HasArray(name):
-            name += "_input"
-        kept = earlier.NewInstance()
-        kept.DeepCopy(earlier)  # A shallow copy would not keep a numpy buffer alive.
-        kept.SetName(name)
-        attributes.AddArray(kept)
-    attributes.AddArray(array)
+class RenamedArrays:
+    """Adds arrays. One that already has the name stays as ``<name>_input``, and is copied once."""
+
+    def __init__(self) -> None:
+        self._copies: dict[object, Any] = {}
+        self._used: dict[object, Any] = {}
+
+    def add(self, attributes: Any, array: Any) -> None:
+        """Add `array` to a data set's point or cell data."""
+        earlier = attributes.GetArray(array.GetName())
+        if earlier is not None:
+            name = array.GetName() + "_input"
+            while attributes.HasArray(name):
+                name += "_input"
+            key = (name, earlier.GetAddressAsString("vtkObject"), earlier.GetMTime())
+            kept = self._copies.get(key)
+            if kept is None:
+                kept = earlier.NewInstance()
+                kept.DeepCopy(earlier)  # A shallow copy would not keep a numpy buffer alive.
+                kept.SetName(name)
+            self._used[key] = kept
+            attributes.AddArray(kept)
+        attributes.AddArray(array)
+
+    def forget_unused(self) -> None:
+        """Keep only the copies that were used since the last call."""
+        self._copies, self._used = self._used, {}

@@ -12,7 +12,7 @@ from quadrom_vtk.filters.model_file import ModelFile
 from quadrom_vtk.filters.predictor import Predictor
 
 if TYPE_CHECKING:
-    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.rom.model import ReducedModel
 
 TIME_STEPS = 101
 
@@ -51,21 +51,21 @@ class EvaluateFilter(Algorithm):
     }
     inputs = 1
 
-    def __init__(self, model: Model | PathLike | None = None, **settings: Any) -> None:
+    def __init__(self, model: ReducedModel | PathLike | None = None, **settings: Any) -> None:
         super().__init__(model=model, **settings)
         self._file = ModelFile()
-        self._predictor: Predictor | None = None
+        self.predictor: Predictor | None = None
 
-    def model(self) -> Model:
+    def model(self) -> ReducedModel:
         """The model as it is now."""
         return self._file.get(self.settings["model"])
 
-    def fields(self, model: Model) -> tuple[str, ...]:
+    def fields(self, model: ReducedModel) -> tuple[str, ...]:
         """The names of the fields to add."""
         field = self.settings["field"]
         return (model.field(field).name,) if field else model.field_names
 
-    def parameters(self, model: Model) -> Any:
+    def parameters(self, model: ReducedModel) -> Any:
         """The parameter values that are set."""
         return self.settings["parameters"]
 
@@ -85,7 +85,7 @@ class EvaluateFilter(Algorithm):
                 return [parameter.low + step * i for i in range(TIME_STEPS - 1)] + [parameter.high]
         return []
 
-    def parameters_at(self, model: Model, source: Any, time: float | None) -> Any:
+    def parameters_at(self, model: ReducedModel, source: Any, time: float | None) -> Any:
         """The parameter values at a time of the pipeline; without one, at the first time."""
         if not self._follows_time(model):
             return self.parameters(model)
@@ -95,19 +95,19 @@ class EvaluateFilter(Algorithm):
     def compute(self, source: Any, time: float | None) -> Any:
         model, settings = self.model(), self.settings
         options = (self.association(source), settings["order"], settings["outside"])
-        predictor = self._predictor
+        predictor = self.predictor
         if predictor is None or predictor.model is not model or predictor.options != options:
-            predictor = self._predictor = Predictor(model, *options)
+            predictor = self.predictor = Predictor(model, *options)
         parameters = self.parameters_at(model, source, time)
         fields, extras = self.fields(model), settings["extras"]
         return predictor.apply(source, parameters, fields, extras, one_piece=self.pieces == 1)
 
-    def _follows_time(self, model: Model) -> bool:
+    def _follows_time(self, model: ReducedModel) -> bool:
         given = self.parameters(model)
         name = model.time_parameter
         return name is not None and isinstance(given, Mapping) and name not in given
 
 
-def evaluate(data: Any, model: Model | PathLike, parameters: Any, **settings: Any) -> Any:
+def evaluate(data: Any, model: ReducedModel | PathLike, parameters: Any, **settings: Any) -> Any:
     """A shallow copy of `data` with the fields on it. `settings` are `EvaluateFilter`'s."""
     return EvaluateFilter(model, parameters=parameters, **settings).compute(data, None)

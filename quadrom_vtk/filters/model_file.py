@@ -10,7 +10,7 @@ from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
 
 if TYPE_CHECKING:
-    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.rom.model import ReducedModel
 
 
 def stamp(path: PathLike) -> tuple[object, ...]:
@@ -26,9 +26,9 @@ class ModelFile:
     """Loads a model once, and again when its file changes."""
 
     def __init__(self) -> None:
-        self._loaded: tuple[object, Model] | None = None
+        self._loaded: tuple[object, ReducedModel] | None = None
 
-    def get(self, source: Model | PathLike | None) -> Model:
+    def get(self, source: ReducedModel | PathLike | None) -> ReducedModel:
         """The model itself, or the one in the file."""
         if source is None or source == "":
             raise QuadROMError("No model is chosen. Set the model file to a .qrom file.")
@@ -36,7 +36,7 @@ class ModelFile:
             return source
         current = stamp(source)
         if self._loaded is None or self._loaded[0] != current:
-            from quadrom_vtk.rom.file.archive import load
+            from quadrom_vtk.rom.file.archive import read_model
 
-            self._loaded = current, load(source)
+            self._loaded = current, read_model(source)
         return self._loaded[1]

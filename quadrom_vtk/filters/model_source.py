@@ -8,7 +8,7 @@ from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.geometry.grid import to_vtk
 
 if TYPE_CHECKING:
-    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.rom.model import ReducedModel
 
 
 class ModelSource(EvaluateFilter):
@@ -16,7 +16,7 @@ class ModelSource(EvaluateFilter):
 
     defaults = {**EvaluateFilter.defaults, "refine": 0}  # noqa: RUF012
     inputs = 0
-    _mesh: tuple[Model, int, Any] | None = None
+    _mesh: tuple[ReducedModel, int, Any] | None = None
 
     def compute(self, source: Any, time: float | None) -> Any:
         model, levels = self.model(), self.settings["refine"]

@@ -10,11 +10,11 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.filters.datasets import add_array, attributes_of, copy_blocks, locations, wrap
+from quadrom_vtk.filters.datasets import RenamedArrays, attributes_of, copy_blocks, locations, wrap
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.evaluator import Evaluator
-    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.rom.model import ReducedModel
 
 VALID = "quadrom_valid"
 EXTRAS = ("pod", "correction", "modes", "operator", "error")
@@ -22,13 +22,14 @@ NONE_INSIDE = "No point of the mesh lies in the model's domain. Check its units 
 ONE_SET = "A mesh takes one set of parameters at a time. Call it for each."
 
 
-class _Bound:
+class _Carried:
     """The model, carried to the points of one block."""
 
     def __init__(self, evaluator: Evaluator, digest: bytes) -> None:
         self._evaluator, self.digest = evaluator, digest
         self._modes: dict[str, FloatArray] = {}
         self.valid = wrap(VALID, evaluator.valid.astype(np.uint8))
+        self.places, self.outside = len(evaluator.valid), int((~evaluator.valid).sum())
 
     def arrays(
         self, parameters: Any, field: str, extras: Sequence[str]
@@ -54,11 +55,19 @@ class _Bound:
 class Predictor:
     """Adds a model's fields to data objects, and remembers the meshes of the last one."""
 
-    def __init__(self, model: Model, association: str, order: int, outside: str) -> None:
+    def __init__(self, model: ReducedModel, association: str, order: int, outside: str) -> None:
         if association not in ("points", "cells"):
             raise QuadROMError(f"association is {association!r}. Give 'points' or 'cells'.")
         self.model, self.options = model, (association, order, outside)
-        self._known: dict[object, _Bound] = {}
+        self._known: dict[object, _Carried] = {}
+        self._renamed = RenamedArrays()
+        #: Of the last data object: how many places it has, and how many lie outside the domain.
+        self.places = self.outside = 0
+
+    @property
+    def none_inside(self) -> bool:
+        """Whether the last data object has places, and all of them outside the domain."""
+        return 0 < self.places == self.outside
 
     def apply(
         self,
@@ -71,47 +80,58 @@ class Predictor:
         """A shallow copy of `data` with the fields on each block, empty ones included."""
         for name in set(extras) - set(EXTRAS):
             raise QuadROMError(f"No extra array {name!r}. {choices(name, EXTRAS)}")
-        if self.model.space.inputs(parameters, quiet=True)[1]:
+        parameters = self.model.space.parse(parameters)
+        if parameters.several:
             raise QuadROMError(ONE_SET)
-        used: dict[object, _Bound] = {}
+        used: dict[object, _Carried] = {}
         results: list[tuple[Any, dict[str, FloatArray]]] = []
 
         def predict(block: Any, copy: Any) -> None:
-            bound, attributes = self._bind(block, used), attributes_of(copy, self.options[0])
-            attributes.AddArray(bound.valid)
-            named = (pair for field in fields for pair in bound.arrays(parameters, field, extras))
+            carried, attributes = self._carry_to(block, used), attributes_of(copy, self.options[0])
+            attributes.AddArray(carried.valid)
+            self.places, self.outside = self.places + carried.places, self.outside + carried.outside
+            named = (pair for field in fields for pair in carried.arrays(parameters, field, extras))
             results.append((attributes, dict(named)))
 
+        self.places = self.outside = 0
         output = copy_blocks(data, predict)
         self._known = used
-        _attach(results, fields[0], one_piece)
+        _attach(results, fields[0], one_piece, self._renamed)
+        self._renamed.forget_unused()
         for field in fields if "error" in extras else ():
             bound = np.array([self.model.error_bound(parameters, field)])
             output.GetFieldData().AddArray(wrap(f"{field}_error_bound", bound))
         return output
 
-    def _bind(self, block: Any, used: dict[object, _Bound]) -> _Bound:
+    def _carry_to(self, block: Any, used: dict[object, _Carried]) -> _Carried:
         """Knows a block by its age, or else by its coordinates: readers remake theirs in time."""
         association, order, outside = self.options
         age = (block.GetAddressAsString("vtkObject"), block.GetMTime())
-        bound = self._known.get(age)
-        if bound is None:
+        carried = self._known.get(age)
+        if carried is None:
             points = np.ascontiguousarray(locations(block, association))
             digest = hashlib.sha256(points.ravel().data).digest()
-            bound = self._known.get(digest) or used.get(digest)
-            bound = bound or _Bound(self.model.on(points, order=order, outside=outside), digest)
-        used[age] = used[bound.digest] = bound
-        return bound
+            carried = self._known.get(digest) or used.get(digest)
+            carried = carried or _Carried(
+                self.model.on(points, order=order, outside=outside), digest
+            )
+        used[age] = used[carried.digest] = carried
+        return carried
 
 
-def _attach(results: list[tuple[Any, dict[str, FloatArray]]], shown: str, one_piece: bool) -> None:
+def _attach(
+    results: list[tuple[Any, dict[str, FloatArray]]],
+    shown: str,
+    one_piece: bool,
+    renamed: RenamedArrays,
+) -> None:
     # Large blocks are in single precision, and VTK drops an array whose type differs between the
     # blocks or pieces that it merges. Another process's choice is unknown, so pieces take double.
     single = {name for _, named in results for name in named if named[name].dtype == np.float32}
     for attributes, named in results:
         for name, values in named.items():
             dtype = np.float32 if one_piece and name in single else np.float64
-            add_array(attributes, wrap(name, values.astype(dtype, copy=False)))
+            renamed.add(attributes, wrap(name, values.astype(dtype, copy=False)))
         components = attributes.GetArray(shown).GetNumberOfComponents()
         if components == 3:
             attributes.SetActiveVectors(shown)

@@ -10,7 +10,6 @@ import weakref
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import NDArray
 from vtkmodules.vtkCommonCore import vtkStringArray
 
 from quadrom_vtk.errors import QuadROMError, warn
@@ -18,10 +17,10 @@ from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.algorithm import Algorithm
 from quadrom_vtk.filters.command import last_words, start
 from quadrom_vtk.filters.datasets import wrap
-from quadrom_vtk.filters.messages import receive, send
 from quadrom_vtk.filters.model_file import stamp
 from quadrom_vtk.geometry.grid import to_vtk
 from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.messages import receive, send
 
 
 class _Reader:
@@ -36,10 +35,10 @@ class _Reader:
     def running(self) -> bool:
         return self._child.poll() is None
 
-    def ask(self, **request: Any) -> tuple[dict[str, Any], list[NDArray[Any]]]:
+    def ask(self, **request: Any) -> dict[str, Any]:
         try:
             send(self._child.stdin, request)
-            header, arrays = receive(self._child.stdout)
+            answer = receive(self._child.stdout)
         except (EOFError, OSError):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._child.wait(1)
@@ -49,11 +48,11 @@ class _Reader:
             raise QuadROMError(
                 f"{request['path']}: not read. {last_words(log, self._child.returncode)}"
             ) from None
-        for text in header["warnings"]:
+        for text in answer["warnings"]:
             warn(text)
-        if "error" in header:
-            raise QuadROMError(header["error"])
-        return header, arrays
+        if "error" in answer:
+            raise QuadROMError(answer["error"])
+        return answer
 
 
 def _stop(child: subprocess.Popen[bytes], log: Any) -> None:
@@ -84,7 +83,7 @@ class SeriesSource(Algorithm):
     def times(self) -> list[float]:
         current = [stamp(path) for path in self.files()]
         if self._times is None or self._times[0] != current:
-            self._times = current, self._ask(step=None, stamp=str(current))[0]["times"]
+            self._times = current, self._ask(step=None, stamp=str(current))["times"]
         return self._times[1]
 
     def compute(self, source: Any, time: float | None) -> Any:
@@ -93,13 +92,12 @@ class SeriesSource(Algorithm):
         late = None if time is None or not times else time + 1e-9 * (times[-1] - times[0])
         step = 0 if late is None else max(bisect.bisect_right(times, late) - 1, 0)
         current = str([stamp(path) for path in self.files()])
-        header, arrays = self._ask(step=step, stamp=current, mesh=self._grid[0])
-        count = len(header["fields"])
-        if header["mesh"] != self._grid[0]:
-            self._grid = header["mesh"], to_vtk(Mesh(*arrays[count:]))
-        return _with_fields(self._grid[1], header, arrays[:count])
+        answer = self._ask(step=step, stamp=current, digest=self._grid[0])
+        if answer["digest"] != self._grid[0]:
+            self._grid = answer["digest"], to_vtk(Mesh(**answer["mesh"]))
+        return _with_fields(self._grid[1], answer)
 
-    def _ask(self, **request: Any) -> tuple[dict[str, Any], list[NDArray[Any]]]:
+    def _ask(self, **request: Any) -> dict[str, Any]:
         if not self.settings["path"]:
             raise QuadROMError("No file is chosen. Set the file name.")
         if self._reader is None or not self._reader.running():
@@ -107,18 +105,18 @@ class SeriesSource(Algorithm):
         return self._reader.ask(path=str(Path(self.settings["path"]).absolute()), **request)
 
 
-def _with_fields(mesh: Any, header: dict[str, Any], arrays: list[NDArray[Any]]) -> Any:
+def _with_fields(mesh: Any, answer: dict[str, Any]) -> Any:
     grid = mesh.NewInstance()
     grid.ShallowCopy(mesh)
-    for name, values in zip(header["fields"], arrays, strict=True):
+    for name, values in answer["fields"].items():
         grid.GetPointData().AddArray(wrap(name, values))
-    if arrays and grid.GetPointData().GetArray(0).GetNumberOfComponents() <= 4:
-        grid.GetPointData().SetActiveScalars(header["fields"][0])
-    if "run" in header:
+    if answer["fields"] and grid.GetPointData().GetArray(0).GetNumberOfComponents() <= 4:
+        grid.GetPointData().SetActiveScalars(next(iter(answer["fields"])))
+    if "run" in answer:
         label = vtkStringArray()
         label.SetName("run")
-        label.InsertNextValue(header["run"])
+        label.InsertNextValue(answer["run"])
         grid.GetFieldData().AddArray(label)
-    for name, value in header.get("parameters", {}).items():
+    for name, value in answer.get("parameters", {}).items():
         grid.GetFieldData().AddArray(wrap(name, [value]))
     return grid

@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from quadrom_vtk.errors import warn
-from quadrom_vtk.filters.datasets import attributes_of
 from quadrom_vtk.filters.evaluate import EvaluateFilter
-from quadrom_vtk.filters.predictor import NONE_INSIDE, VALID
-from quadrom_vtk.geometry.grid import blocks
+from quadrom_vtk.filters.predictor import NONE_INSIDE
 
 if TYPE_CHECKING:
-    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.rom.model import ReducedModel
     from quadrom_vtk.rom.parameters import Parameter
 
 
@@ -26,54 +24,52 @@ class Sliders(EvaluateFilter):
         self.follow_time = True
         self._time: float | None = None
 
-    def parameters(self, model: Model) -> dict[str, float]:
+    def parameters(self, model: ReducedModel) -> dict[str, float]:
         return {
             parameter.name: self.positions.get(index, middle(parameter))
             for index, parameter in enumerate(model.parameters)
             if not self.follows(model, parameter)
         }
 
-    def follows(self, model: Model, parameter: Parameter) -> bool:
+    def follows(self, model: ReducedModel, parameter: Parameter) -> bool:
         """Whether the pipeline's time sets this parameter, and not its slider."""
         return self.follow_time and parameter.name == model.time_parameter
 
     def compute(self, source: Any, time: float | None) -> Any:
         self._time = time
-        output, association = super().compute(source, time), self.association(source)
-        masks = [attributes_of(block, association).GetArray(VALID) for block in blocks(output)]
-        inside = [mask.GetRange()[1] for mask in masks if mask.GetNumberOfTuples()]
+        output = super().compute(source, time)
         # One piece of several may well lie outside.
-        if inside and not any(inside) and self.pieces == 1:
+        if self.predictor and self.predictor.none_inside and self.pieces == 1:
             warn(NONE_INSIDE)
         return output
 
-    def caption(self, model: Model, parameter: Parameter) -> str:
+    def caption(self, model: ReducedModel, parameter: Parameter) -> str:
         """The parameter's name. Kept short, as a narrow panel shows only the end of a text."""
         return parameter.name + " (time)" * self.follows(model, parameter)
 
-    def range_text(self, model: Model) -> str:
+    def range_text(self, model: ReducedModel) -> str:
         """The trained range of each parameter."""
         return by_name({p.name: f"{p.low:g} to {p.high:g}" for p in model.parameters})
 
-    def method_text(self, model: Model) -> str:
+    def method_text(self, model: ReducedModel) -> str:
         """The method and rank of each field."""
         from quadrom_vtk.rom.accuracy.validation import LABELS
 
         return by_name({p.name: f"{LABELS[p.method]}, rank {p.rank}" for p in model.parts})
 
-    def validation_text(self, model: Model, statistic: str) -> str:
+    def validation_text(self, model: ReducedModel, statistic: str) -> str:
         """The stored "median" or "mean" relative error on runs held out of training."""
         scores = {part.name: part.validation and part.validation.scores[0] for part in model.parts}
         return by_name(
             {name: f"{getattr(s, statistic):.2e}" if s else "unknown" for name, s in scores.items()}
         )
 
-    def verdicts(self, model: Model) -> list[str]:
+    def verdicts(self, model: ReducedModel) -> list[str]:
         """A sentence for each field on which a simpler model did better on those runs."""
         texts = {p.name: p.validation and p.validation.verdict() for p in model.parts}
         return [f"{name}: " * (len(texts) > 1) + text for name, text in texts.items() if text]
 
-    def bound_text(self, model: Model) -> str:
+    def bound_text(self, model: ReducedModel) -> str:
         """The estimated bound on the relative error at the sliders' values."""
         source = self.GetInputDataObject(0, 0) if self.inputs else None
         parameters = self.parameters_at(model, source, self._time)

@@ -13,7 +13,7 @@ from quadrom_vtk.filters.command import last_words, start
 from quadrom_vtk.filters.model_source import ModelSource
 
 if TYPE_CHECKING:
-    from quadrom_vtk.rom.model import Model
+    from quadrom_vtk.rom.model import ReducedModel
 
 _TEXTS = {"trained_fields": "--field", "time": "--time", "region": "--region", "entries": "--entry"}
 
@@ -34,7 +34,7 @@ class TrainSource(ModelSource):
     }
     _trained: list[str] | None = None
 
-    def model(self) -> Model:
+    def model(self) -> ReducedModel:
         if self._trained != self._words():
             raise QuadROMError("The model is not trained yet. Press Apply.")
         return self._file.get(self.model_path())

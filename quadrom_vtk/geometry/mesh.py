@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +12,12 @@ from numpy.typing import NDArray
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.patches import NO_PATCHES, Patches
 
 POLYHEDRON = 42
+MESH_ARRAYS = ("points", "connectivity", "offsets", "cell_types", "faces")
+# Where on a mesh a field can have its values. The faces are those of the patches.
+VERTICES, CELLS, FACES = LOCATIONS = ("vertices", "cells", "faces")
 
 # VTK cell type -> number of nodes. VTK trusts these counts, and crashes when they are wrong.
 _EXACT_NODES = {
@@ -28,7 +32,7 @@ _LEAST_NODES = {
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Vertices and cells.
+    """Vertices, cells, and the patches that the solver named.
 
     Cell i has the vertices ``connectivity[offsets[i]:offsets[i + 1]]``. `faces` holds, for each
     polyhedron in turn, its number of faces and then each face as a count and its vertices.
@@ -39,6 +43,7 @@ class Mesh:
     offsets: IntArray
     cell_types: IntArray
     faces: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
+    patches: Patches = NO_PATCHES
 
     @cached_property
     def face_offsets(self) -> IntArray:
@@ -53,15 +58,28 @@ class Mesh:
         return np.maximum.accumulate(ends)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        """The arrays by name, as files store them."""
-        return {item.name: getattr(self, item.name) for item in fields(self)}
+        """The arrays of the vertices and cells, by name."""
+        return {name: getattr(self, name) for name in MESH_ARRAYS}
+
+    def count(self, at: str) -> int:
+        """The number of values that a scalar has at one of the `LOCATIONS`."""
+        return len({VERTICES: self.points, CELLS: self.cell_types, FACES: self.patches.cells}[at])
+
+    def with_patches(
+        self, names: Sequence[str], arrays: Mapping[str, NDArray[Any]], where: str
+    ) -> Mesh:
+        """This mesh, with patches from untrusted arrays."""
+        patches = Patches.checked(names, arrays, len(self.points), len(self.cell_types))
+        if patches is None:
+            raise _damaged(where, "its patches do not fit it")
+        return replace(self, patches=patches)
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]], where: str) -> Mesh:
         """A mesh from untrusted arrays, checked so that VTK can use it safely."""
         problem = _problem(arrays)
         if problem:
-            raise QuadROMError(f"{where}: the mesh is damaged ({problem}). Write the file again.")
+            raise _damaged(where, problem)
         return cls(
             np.ascontiguousarray(arrays["points"], np.float64),
             np.ascontiguousarray(arrays["connectivity"], np.int64),
@@ -71,11 +89,23 @@ class Mesh:
         )
 
 
+def location_of(at: str, patch: str | None = None) -> str:
+    """The location that a user's `at` and `patch` name."""
+    if at not in (*LOCATIONS, "points"):
+        raise QuadROMError(f"at is {at!r}. Choose from: {', '.join(LOCATIONS)}.")
+    if patch is not None and at == CELLS:
+        raise QuadROMError("A patch has its values on its faces. Leave out at='cells', or patch.")
+    return FACES if patch is not None else VERTICES if at == "points" else at
+
+
+def _damaged(where: str, problem: str) -> QuadROMError:
+    return QuadROMError(f"{where}: the mesh is damaged ({problem}). Write the file again.")
+
+
 def _problem(arrays: Mapping[str, NDArray[Any]]) -> str | None:
-    names = [item.name for item in fields(Mesh)]
-    if missing := [name for name in names if name not in arrays]:
+    if missing := [name for name in MESH_ARRAYS if name not in arrays]:
         return f"no {missing[0]}"
-    points, *indices = (arrays[name] for name in names)
+    points, *indices = (arrays[name] for name in MESH_ARRAYS)
     if points.ndim != 2 or points.shape[1] != 3 or points.dtype.kind != "f" or not len(points):
         return "the points are not rows of three coordinates"
     if not np.isfinite(points).all():

@@ -33,6 +33,14 @@ def refine(dataset: Any, levels: int = 1) -> Any:
     The result is an unstructured grid of linear cells that starts with the original points.
     A mesh that is one cell thick stays so. Point arrays are interpolated linearly, and each cell
     has its parent's values. A pyvista input gives a pyvista output.
+
+    Args:
+        dataset: any VTK or pyvista data set or multiblock.
+        levels: how many times to halve the edges, from 0.
+
+    Example:
+        >>> mesh.n_cells, qv.refine(mesh, 2).n_cells
+        (100, 1600)
     """
     if not isinstance(levels, numbers.Integral) or levels < 0:
         raise QuadROMError(f"The refinement level must be a whole number from 0, not {levels!r}.")

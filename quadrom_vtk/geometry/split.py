@@ -38,10 +38,10 @@ def linearised(mesh: Mesh, halve: bool = False) -> Split:
 
 def upper_layers(mesh: Mesh) -> list[BoolArray]:
     """For each direction in which a mesh of solids is one cell thick, the vertices on top."""
-    frame = local_axes(mesh)
+    local = local_axes(mesh)
     if (mesh.cell_types < TETRAHEDRON.vtk_type).any():
         return []
-    return list(frame.vertices(mesh)[: len(frame.thickness)] > 0)
+    return list(local.vertices(mesh)[: len(local.thickness)] > 0)
 
 
 def halved(mesh: Mesh, layers: list[BoolArray]) -> Split:

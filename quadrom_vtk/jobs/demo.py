@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from quadrom_vtk.api.model import Model
+from quadrom_vtk.api.train import train
 from quadrom_vtk.conversion.read_study import read_study
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import replacing
 from quadrom_vtk.jobs.predict import Prediction, output_mesh
 from quadrom_vtk.rom.accuracy.validation import LABELS, Score, score_table
-from quadrom_vtk.rom.model import Model
-from quadrom_vtk.study import Study
-from quadrom_vtk.training.train import train
+from quadrom_vtk.study.study import Study
 from quadrom_vtk.views.charts import png
 from quadrom_vtk.views.picture import comparison
 

@@ -12,17 +12,17 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning, warn
-from quadrom_vtk.filters.predictor import NONE_INSIDE, VALID, Predictor
+from quadrom_vtk.filters.predictor import NONE_INSIDE, Predictor
 from quadrom_vtk.geometry.grid import to_vtk
 from quadrom_vtk.geometry.refine import refine
 from quadrom_vtk.readers.case import open_case
-from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.tables.read import read_parameters
 from quadrom_vtk.writers.vtk.steps import attach, write_steps
 
 
 def parameter_sets(
-    model: Model, given: Mapping[str, float], table: Path | None
+    model: ReducedModel, given: Mapping[str, float], table: Path | None
 ) -> dict[str, FloatArray]:
     """(sets,) values by name: the `given` ones, and the table's columns for the others."""
     columns: dict[str, Any] = dict(given)
@@ -38,7 +38,7 @@ def parameter_sets(
 
 
 def output_mesh(
-    model: Model, path: Path | None, region: str | None, levels: int
+    model: ReducedModel, path: Path | None, region: str | None, levels: int
 ) -> tuple[Any, list[Path]]:
     """The refined mesh of a file or a case, or else the model's own, and the files behind it."""
     mesh, files = model.geometry, []
@@ -55,7 +55,7 @@ class Prediction:
 
     def __init__(
         self,
-        model: Model,
+        model: ReducedModel,
         sets: dict[str, FloatArray],
         fields: Sequence[str],
         order: int,
@@ -85,7 +85,7 @@ class Prediction:
                     warnings.simplefilter("ignore", QuadROMWarning)
                     result = predictor.apply(mesh, values, self._fields, extras, True)
                 if not row:
-                    self._check_inside(result.GetCellData() if cells else result.GetPointData())
+                    self._check_inside(predictor)
                 attach(result.GetFieldData(), {n: np.array([v]) for n, v in values.items()})
                 yield time, result
 
@@ -115,10 +115,10 @@ class Prediction:
             lines.append(f"{name}: relative error under {span}, nine times in ten")
         return lines
 
-    def _check_inside(self, arrays: Any) -> None:
-        valid = np.asarray(arrays.GetArray(VALID))
-        if self._outside == "nan" and not valid.any():
+    def _check_inside(self, predictor: Predictor) -> None:
+        if self._outside == "nan" and predictor.none_inside:
             raise QuadROMError(NONE_INSIDE)
-        if outside := int((valid == 0).sum()):
+        if predictor.outside:
             given = "NaN" if self._outside == "nan" else "the nearest value"
-            warn(f"{outside:,} of {len(valid):,} points lie outside the model's domain: {given}.")
+            count = f"{predictor.outside:,} of {predictor.places:,} points"
+            warn(f"{count} lie outside the model's domain: {given}.")

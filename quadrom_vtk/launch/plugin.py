@@ -17,7 +17,7 @@ PACKAGE = Path(__file__).resolve().parent.parent
 MEND = PACKAGE / "launch" / "debian12"
 
 # What runs inside ParaView: these folders, and the package's top-level modules.
-_PORTABLE = ("filters", "geometry", "rom", "transfer")
+_PORTABLE = ("api", "filters", "geometry", "rom", "transfer")
 _README = """\
 The QuadROM plugin for ParaView 5.11 and later. Keep these files together.
 
@@ -54,9 +54,9 @@ def export(destination: PathLike, model: PathLike | None = None) -> Path:
     _check_destination(folder)
     contents = {name: source.read_bytes() for name, source in _sources()}
     if model is not None:
-        from quadrom_vtk.rom.file.archive import load
+        from quadrom_vtk.rom.file.archive import read_model
 
-        load(model)
+        read_model(model)
         copy = Path("models", Path(model).with_suffix(".qrom").name)
         if not ((folder / copy).exists() and (folder / copy).samefile(model)):
             contents[copy] = Path(model).read_bytes()

@@ -10,15 +10,12 @@ import warnings
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quadrom_vtk.errors import QuadROMWarning
 from quadrom_vtk.filters.algorithm import one_line
-from quadrom_vtk.filters.messages import receive, send
 from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.study import Study
-
-Answer = tuple[dict[str, Any], list[NDArray[Any]]]
+from quadrom_vtk.messages import receive, send
+from quadrom_vtk.study.study import Study
 
 
 def serve() -> None:
@@ -27,17 +24,17 @@ def serve() -> None:
     os.dup2(2, 1)  # whatever a library prints must stay out of the replies
     while True:
         try:
-            request, _ = receive(sys.stdin.buffer)
+            request = receive(sys.stdin.buffer)
         except EOFError:
             return
         with warnings.catch_warnings(record=True) as notices:
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", QuadROMWarning)
             try:
-                header, arrays = _answer(**request)
+                answer = _answer(**request)
             except Exception as error:
-                header, arrays = {"error": one_line(error)}, []
-        send(replies, {**header, "warnings": [str(n.message) for n in notices]}, arrays)
+                answer = {"error": one_line(error)}
+        send(replies, {**answer, "warnings": [str(n.message) for n in notices]})
 
 
 @functools.lru_cache(maxsize=1)
@@ -47,31 +44,30 @@ def _open(path: str, stamp: str) -> Any:
         from quadrom_vtk.readers.case import open_case
 
         return open_case(path)
-    from quadrom_vtk.study_file import open_study
+    from quadrom_vtk.study.study import open_study
 
     return open_study(path)
 
 
-def _answer(path: str, stamp: str, step: int | None, mesh: str | None = None) -> Answer:
-    """The times, or one step: its fields, then its mesh unless ParaView has that one already."""
+def _answer(path: str, stamp: str, step: int | None, digest: str | None = None) -> dict[str, Any]:
+    """The times, or one step: its fields, and its mesh unless ParaView has that `digest`."""
     source = _open(path, stamp)
     times = list(range(len(source))) if isinstance(source, Study) else source.times()
     if step is None:
-        return {"times": [float(time) for time in times]}, []
-    header: dict[str, Any] = {}
+        return {"times": [float(time) for time in times]}
+    answer: dict[str, Any] = {}
     if isinstance(source, Study):
         run, geometry = source[step], source.geometry
         fields = {name: run.snapshots(name)[0] for name in run.field_names}
-        header["run"] = run.names[0]
-        header["parameters"] = {name: float(values[0]) for name, values in run.parameters.items()}
+        answer["run"] = run.names[0]
+        answer["parameters"] = {name: float(values[0]) for name, values in run.parameters.items()}
     else:
         solution = source.read(times[step] if times else None, None)
         geometry, fields = solution.mesh, solution.fields
-    header |= {"fields": list(fields), "mesh": _digest(geometry)}
-    return header, [
-        *fields.values(),
-        *(geometry.arrays().values() if header["mesh"] != mesh else ()),
-    ]
+    answer |= {"fields": fields, "digest": _digest(geometry)}
+    if answer["digest"] != digest:
+        answer["mesh"] = geometry.arrays()
+    return answer
 
 
 @functools.lru_cache(maxsize=1)

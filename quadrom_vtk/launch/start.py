@@ -9,7 +9,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import quadrom_vtk
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.command import VARIABLE
@@ -70,7 +69,9 @@ def start(file: PathLike | None = None, named: str | None = None) -> int:
             raise QuadROMError(f"{file}: no such file. Check the path.")
         suffix = path.suffix.lower()
         if suffix == ".qrom":
-            quadrom_vtk.load(path)  # A bad model is refused here, and not in an empty window.
+            from quadrom_vtk.rom.file.archive import read_model
+
+            read_model(path)  # A bad model is refused here, and not in an empty window.
         if suffix in _READERS:
             # ParaView's own readers claim some of these suffixes, so a script picks ours.
             variables |= {"QUADROM_OPEN": str(path), "QUADROM_READER": _READERS[suffix]}

@@ -40,7 +40,7 @@ class Workers:
         elif self.jobs > 1:
             from quadrom_vtk.parallel.local import Pool
 
-            self._pool = Pool(self.jobs - 1)
+            self._pool = Pool()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -48,21 +48,25 @@ class Workers:
         if pool is not None:
             pool.close()
 
-    def expect(self, size: int) -> None:
-        """Each process will need `size` bytes: unless told how many, use fewer if that is much."""
-        if self._free and self.scheduler is None and self._pool is not None:
-            self._pool.children = min(self.jobs, max(_MEMORY_BY_DEFAULT // size, 1)) - 1
+    def children(self, memory: int) -> int:
+        """How many processes to start if each needs that many bytes: fewer, if that is much."""
+        fitting = _MEMORY_BY_DEFAULT // max(memory, 1) if self._free else self.jobs
+        return min(self.jobs, max(fitting, 1)) - 1
 
-    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    def map(
+        self, function: Callable[[Item], Result], items: Iterable[Item], memory: int = 0
+    ) -> Iterator[Result]:
         """The results in order, of which only a few for each worker are held at a time.
 
         `function` is sent to each worker once, so bind large shared arguments to it with
         `functools.partial`. It, the items and the results must pickle. Its errors and warnings
-        reach the caller.
+        reach the caller. `memory` is what each process will need, in bytes.
         """
         if self._pool is None:
             return map(function, items)
-        return self._pool.map(function, items)
+        if self.scheduler is not None:
+            return self._pool.map(function, items)
+        return self._pool.map(function, items, self.children(memory))
 
 
 def _processors() -> int:

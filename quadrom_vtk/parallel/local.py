@@ -34,19 +34,20 @@ _AHEAD = 3  # items in hand for each process
 
 
 class Pool:
-    """The caller and up to `children` processes, which last for one `map`."""
+    """The caller and some child processes, which last for one `map`."""
 
-    def __init__(self, children: int) -> None:
-        self.children = children
+    def __init__(self) -> None:
         self._crews: list[_Crew] = []
 
-    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
-        """The results, in order."""
+    def map(
+        self, function: Callable[[Any], Any], items: Iterable[Any], children: int
+    ) -> Iterator[Any]:
+        """The results, in order, with the help of up to that many children."""
         rest, crew = iter(items), _Crew(function)
         self._crews.append(crew)
         try:
-            pending = deque(map(crew.submit, islice(rest, _AHEAD * (self.children + 1))))
-            crew.hire(min(self.children, len(pending) - 1))
+            pending = deque(map(crew.submit, islice(rest, _AHEAD * (children + 1))))
+            crew.hire(min(children, len(pending) - 1))
             while pending:
                 while not pending[0].done() and crew.work_here():
                     pass

@@ -40,7 +40,21 @@ def read_case(
     fields: str | Sequence[str] | None = None,
     region: str | None = None,
 ) -> Any:
-    """One time of a run as a `pyvista.UnstructuredGrid`, with float64 fields in `point_data`."""
+    """Read one time of one solver run.
+
+    Args:
+        path: an OpenFOAM case, a file of results, or a folder with such files.
+        time: "last", or a value.
+        fields: the fields to read; by default, all.
+        region: the region of an OpenFOAM case that has several.
+
+    Returns:
+        A `pyvista.UnstructuredGrid`, with each field in `point_data`: (N,) or (N, C), float64.
+
+    Example:
+        >>> qv.read_case("run_3.vtu")["T"].shape
+        (121,)
+    """
     source = open_case(path, region)
     names = [fields] if isinstance(fields, str) else fields
     solution = source.read(select_time(source, time, str(path)), names)

@@ -3,16 +3,7 @@
 from __future__ import annotations
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.errors import QuadROMError
-
-
-class Inconsistent(QuadROMError):
-    """A model's parts do not fit together."""
-
-
-def expect(condition: object, what: str) -> None:
-    if not condition:
-        raise Inconsistent(what)
+from quadrom_vtk.schema import expect
 
 
 def expect_shape(array: FloatArray, shape: tuple[int | None, ...], what: str) -> None:

@@ -8,8 +8,9 @@ from math import comb
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.rom.checks import expect, expect_shape
+from quadrom_vtk.rom.checks import expect_shape
 from quadrom_vtk.rom.networks import Network
+from quadrom_vtk.schema import expect
 
 
 def term_count(rank: int, order: int) -> int:

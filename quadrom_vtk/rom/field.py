@@ -7,62 +7,42 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.rom.accuracy.estimate import ErrorEstimate
 from quadrom_vtk.rom.accuracy.validation import LABELS, Validation
-from quadrom_vtk.rom.checks import expect, expect_shape
-from quadrom_vtk.rom.correction import Correction, term_count
-from quadrom_vtk.rom.networks import DeepONet, Network
-from quadrom_vtk.rom.rbf import RbfInterpolant
+from quadrom_vtk.rom.checks import expect_shape
+from quadrom_vtk.rom.networks import DeepONet
+from quadrom_vtk.rom.parameters import Parameter, ParameterSets, scaled
+from quadrom_vtk.rom.weights import WeightMap
+from quadrom_vtk.schema import expect
 
 # Points a network takes at once: its activations then stay in the processor's cache.
 _NETWORK_BLOCK = 1024
 
 
 @dataclass(frozen=True, eq=False)
-class Dynamics:
-    """From scaled parameters to the weights of the modes and of the correction's shapes."""
+class Expansion:
+    """A field's stored basis at one location, `values` (K, n, C), and how well it does there."""
 
-    coefficients: RbfInterpolant | Network
-    correction: Correction | None
+    values: FloatArray
+    typical_norm: float
+    estimate: ErrorEstimate
+    validation: Validation | None
 
     def __post_init__(self) -> None:
-        if self.correction is not None:
-            terms = term_count(self.rank, self.correction.order)
-            expect(len(self.correction.constant) == terms, "the operator misfits the rank")
-            network = self.correction.network
-            fits = network is None or network.inputs == self.coefficients.inputs
-            expect(fits, "the parameter network misfits the parameters")
-
-    @property
-    def rank(self) -> int:
-        return self.coefficients.outputs
-
-    @property
-    def shape_count(self) -> int:
-        return 0 if self.correction is None else self.correction.constant.shape[1]
-
-    @property
-    def size(self) -> int:
-        correction = self.correction
-        parts = [correction.constant, correction.gain, correction.network] if correction else []
-        return self.coefficients.size + sum(part.size for part in parts if part is not None)
-
-    def __call__(self, inputs: FloatArray) -> FloatArray:
-        """(sets, d) -> (sets, rank + shapes)."""
-        coefficients = self.coefficients(inputs)
-        if self.correction is None:
-            return coefficients
-        near = self.correction.within_reach(inputs)
-        there = coefficients if near is inputs else self.coefficients(near)
-        return np.hstack([coefficients, self.correction.weights(there, near)])
+        expect(self.typical_norm > 0, "the snapshots' norm is not positive")
+        expect_shape(self.values, (None, None, None), "the modes")
+        fits = self.estimate.patterns.shape[1] == self.values.shape[1]
+        expect(fits, "the error patterns misfit the mesh")
 
 
 @dataclass(frozen=True, eq=False)
 class FieldModel:
-    """A prediction is ``dynamics(parameters) @ basis``.
+    """A prediction is ``weights(inputs(parameters)) @ basis``.
 
-    The basis is `vertex_values` (K, N, C), which are the modes and then Quad-LS's operator,
-    followed by the shapes that `network` gives at each point.
+    The basis is the POD modes and then the correction's shapes. `expansions` has it by location.
+    At the vertices the shapes are not stored if `network` gives them at any point.
+    `parameters` are the model's, each on the scale that suits this field.
     """
 
     source: str
@@ -70,29 +50,28 @@ class FieldModel:
     volume_weighted: bool
     method: str
     regressor: str
-    vertex_values: FloatArray
+    parameters: tuple[Parameter, ...]
+    weights: WeightMap
+    expansions: dict[str, Expansion]
     network: DeepONet | None
-    dynamics: Dynamics
-    typical_norm: float
     singular_values: FloatArray
     trained_vertices: IntArray | None
-    estimate: ErrorEstimate
-    validation: Validation | None
 
     def __post_init__(self) -> None:
         expect(self.method in LABELS, f"unknown method {self.method!r}")
-        expect(self.typical_norm > 0, "the snapshots' norm is not positive")
-        expect_shape(self.vertex_values, (None, None, None), "the modes")
+        expect(VERTICES in self.expansions, "the modes are missing")
         expect_shape(self.singular_values, (None,), "the singular values")
-        stored, vertices, components = self.vertex_values.shape
-        shapes = self.dynamics.shape_count
-        expect(stored == self.rank + (0 if self.network else shapes), "the modes misfit the rank")
+        expect(self.weights.coefficients.inputs == len(self.parameters), "the parameters misfit")
+        shapes, components = self.weights.shape_count, self.components
+        for at, expansion in self.expansions.items():
+            stored = self.rank + (0 if self.network and at == VERTICES else shapes)
+            expect(expansion.values.shape[::2] == (stored, components), "the modes misfit the rank")
+            fits = expansion.estimate.centres.shape[1] == len(self.parameters)
+            expect(fits, "the error estimate misfits")
         if self.network is not None:
-            expect(len(self.network.mode_scaling) == stored * components + 1, "the branch misfits")
+            fits = len(self.network.mode_scaling) == self.rank * components + 1
+            expect(fits, "the branch misfits")
             expect(self.network.mixing.shape[1] == shapes * components, "the shapes misfit")
-        expect(self.estimate.patterns.shape[1] == vertices, "the error patterns misfit the mesh")
-        inputs = self.dynamics.coefficients.inputs
-        expect(self.estimate.centres.shape[1] == inputs, "the error estimate misfits")
 
     @property
     def name(self) -> str:
@@ -100,17 +79,31 @@ class FieldModel:
 
     @property
     def rank(self) -> int:
-        return self.dynamics.rank
+        return self.weights.rank
 
     @property
     def components(self) -> int:
-        return self.vertex_values.shape[2]
+        return self.expansions[VERTICES].values.shape[2]
+
+    @property
+    def estimate(self) -> ErrorEstimate:
+        """That of the values at the vertices."""
+        return self.expansions[VERTICES].estimate
+
+    @property
+    def validation(self) -> Validation | None:
+        """That of the values at the vertices."""
+        return self.expansions[VERTICES].validation
 
     @property
     def size(self) -> int:
-        """The numbers that a prediction needs, the mesh apart."""
+        """The numbers that a prediction at the vertices needs, the mesh apart."""
         network = self.network.size if self.network else 0
-        return self.vertex_values.size + network + self.dynamics.size
+        return self.expansions[VERTICES].values.size + network + self.weights.size
+
+    def inputs(self, sets: ParameterSets) -> FloatArray:
+        """The parameters as this field's regressor takes them: (sets, d), in [-1/2, 1/2]."""
+        return scaled(self.parameters, sets.rows)
 
 
 def basis_at(

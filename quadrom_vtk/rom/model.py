@@ -1,74 +1,43 @@
-"""A trained model."""
+"""What a trained model can do with numpy and VTK alone."""
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-import quadrom_vtk
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.files import PathLike
-from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.rom.accuracy.scoring import Runs, relative_errors
-from quadrom_vtk.rom.accuracy.validation import LABELS
-from quadrom_vtk.rom.checks import expect
+from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, relative_errors
+from quadrom_vtk.rom.contents import ModelContents
+from quadrom_vtk.rom.describe import describe_model, summarise
 from quadrom_vtk.rom.evaluator import Evaluator
-from quadrom_vtk.rom.field import FieldModel
-from quadrom_vtk.rom.parameters import Parameter, ParameterSpace
-from quadrom_vtk.rom.rbf import RbfInterpolant
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Model:
-    """Made by `train` or `load`. Where it holds several fields, `field=` picks one."""
-
-    geometry: Mesh
-    space: ParameterSpace
-    time_parameter: str | None
-    parts: tuple[FieldModel, ...]
-
-    def __post_init__(self) -> None:
-        expect(self.parts, "it has no field")
-        for part in self.parts:
-            expect(part.vertex_values.shape[1] == len(self.geometry.points), "the modes misfit")
-            inputs = part.dynamics.coefficients.inputs
-            expect(inputs == len(self.parameters), "the parameters misfit")
-
-    @property
-    def parameters(self) -> tuple[Parameter, ...]:
-        """Each parameter's name and trained range."""
-        return self.space.varying
-
-    @property
-    def field_names(self) -> tuple[str, ...]:
-        return tuple(part.name for part in self.parts)
+class ReducedModel(ModelContents):
+    """The model as the filters and the training know it. Users' `Model` adds files and pictures."""
 
     @property
     def mesh(self) -> Any:
-        """The training mesh, as a new `pyvista.UnstructuredGrid`."""
+        """The training mesh, as a new `pyvista.UnstructuredGrid`.
+
+        Example:
+            >>> model.mesh.n_points
+            121
+        """
         from quadrom_vtk.geometry.grid import to_pyvista
 
         return to_pyvista(self.geometry)
 
-    def field(self, name: str | None = None) -> FieldModel:
-        if name is None and len(self.parts) > 1:
-            raise QuadROMError(
-                f"The model has several fields: {', '.join(self.field_names)}. Say which."
-            )
-        for part in self.parts:
-            if name in (None, part.name):
-                return part
-        raise QuadROMError(
-            f"The model has no field {name!r}. {choices(str(name), self.field_names)}"
-        )
-
     def on(self, mesh: Any = None, *, order: int = 2, outside: str = "nan") -> Evaluator:
-        """The model on a VTK data set's points, or on (n, 3) points; by default on its own.
+        """The model on other points. They are located once, for any number of predictions.
 
-        The modes are carried to second order, or linearly with ``order=1``. Points outside the
-        training domain get NaN, or with ``outside="nearest"`` the nearest value.
+        Args:
+            mesh: a VTK or pyvista data set, or (n, 3) points; by default the training mesh.
+            order: 2 to carry the modes to second order, or 1 to carry them linearly.
+            outside: what points outside the training domain get: "nan", or the "nearest" value.
+
+        Example:
+            >>> fine = qv.refine(model.mesh, 2)
+            >>> fine["T"] = model.on(fine).predict({"mu": 0.1})
         """
         return Evaluator(self, mesh, order, outside)
 
@@ -77,79 +46,74 @@ class Model:
         return self.on()
 
     def predict(self, parameters: Any, field: str | None = None) -> FloatArray:
-        """The field on the training mesh, (N[, C]), or (sets, N[, C]) for several sets.
+        """A field on the training mesh.
 
-        `parameters` is a dict by name, a number or a sequence. For several sets, give a list for
-        each name or an array with a row for each set.
+        Args:
+            parameters: a dict by name, a number or a sequence. For several sets, give a list for
+                each name or an array with a row for each set.
+            field: may be left out where the model has one.
+
+        Returns:
+            (N,) for a scalar or (N, C), with a leading axis for several sets.
+
+        Example:
+            >>> model.predict({"mu": 0.1}).shape, model.predict({"mu": [0.1, 0.2]}).shape
+            ((121,), (2, 121))
         """
         return self._at_home.predict(parameters, field)
 
-    def errors(self, study: Runs, field: str | None = None) -> FloatArray:
-        """The relative error of each of the study's snapshots: (runs,)."""
+    def errors(self, study: SnapshotSource, field: str | None = None) -> FloatArray:
+        """The relative error, |truth - prediction| / |truth|, on each snapshot of a study.
+
+        Args:
+            study: runs of the same domain, on any mesh.
+            field: may be left out where the model has one.
+
+        Returns:
+            (M,).
+
+        Example:
+            >>> model.errors(study).shape
+            (12,)
+        """
         return relative_errors(self, self.field(field), study)
 
     def error_bound(self, parameters: Any, field: str | None = None) -> Any:
-        """A relative error that about nine predictions in ten stay under: a float, or (sets,)."""
-        inputs, several = self.space.inputs(parameters, quiet=True)
-        bounds = self.field(field).estimate.bound(inputs)
-        return bounds if several else float(bounds[0])
+        """A relative error that about nine predictions in ten stay under.
 
-    def save(self, path: PathLike) -> None:
-        """Write a .qrom file. An earlier file stays whole until the new one is."""
-        from quadrom_vtk.rom.file.archive import save
+        Args:
+            parameters: as for `predict`.
+            field: may be left out where the model has one.
 
-        save(self, path)
+        Returns:
+            A float, or (sets,).
 
-    def plot(self, mesh: Any = None, **options: Any) -> Any:
-        """Show the field with a slider for each parameter. See `quadrom_vtk.plot`."""
-        return quadrom_vtk.plot(self, mesh, **options)
+        Example:
+            >>> model.error_bound(0.1) < model.error_bound(0.6)
+            True
+        """
+        part, sets = self.field(field), self.space.parse(parameters, quiet=True)
+        bounds = part.estimate.bound(part.inputs(sets))
+        return bounds if sets.several else float(bounds[0])
 
     def describe(self) -> dict[str, Any]:
-        """The model's facts, ready for JSON."""
-        return {
-            "kind": "model",
-            "vertices": len(self.geometry.points),
-            "cells": len(self.geometry.cell_types),
-            "snapshots": len(self.parts[0].estimate.centres),
-            "parameters": [asdict(parameter) for parameter in self.parameters],
-            "time_parameter": self.time_parameter,
-            "fields": [_describe_field(part) for part in self.parts],
-        }
+        """The model's facts, ready for JSON.
+
+        Example:
+            >>> model.describe()["fields"][0]["method"]
+            'quad-ls'
+        """
+        return describe_model(self)
 
     def summary(self) -> str:
-        """The model's facts and its error on unseen runs, as text."""
-        facts = self.describe()
-        lines = [f"Model of {facts['snapshots']} snapshots on {facts['vertices']:,} vertices"]
-        for p in self.parameters:
-            lines.append(f"{p.name}: {p.low:g} to {p.high:g}{' (logarithmic)' * p.log}")
-        for part, field in zip(self.parts, facts["fields"], strict=True):
-            how = filter(None, [part.regressor, field["kernel"]])
-            lines.append(f"{part.name}: {LABELS[part.method]}, rank {part.rank}, {' '.join(how)}")
-            unknown = ["Its error on unseen runs was not measured."]
-            lines += part.validation.lines() if part.validation else unknown
-        return "\n".join(lines)
+        """The model's facts and its error on unseen runs, as text.
+
+        Example:
+            >>> model.summary().splitlines()[0]
+            'Model of 12 snapshots on 121 vertices'
+        """
+        return summarise(self)
 
     def __repr__(self) -> str:
         names = ", ".join(parameter.name for parameter in self.parameters)
         return f"<Model of {', '.join(self.field_names)} against {names}>"
-
-
-def _describe_field(part: FieldModel) -> dict[str, Any]:
-    regressor, correction = part.dynamics.coefficients, part.dynamics.correction
-    validation = part.validation and {
-        "runs": part.validation.runs,
-        "mean": part.validation.scores[0].mean,
-        "median": part.validation.scores[0].median,
-        "scores": [asdict(score) for score in part.validation.scores],
-    }
-    return {
-        "name": part.name,
-        "components": part.components,
-        "method": part.method,
-        "rank": part.rank,
-        "order": correction.order if correction else 1,
-        "regressor": part.regressor,
-        "kernel": regressor.kernel if isinstance(regressor, RbfInterpolant) else None,
-        "size": part.size,
-        "validation": validation,
-    }

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.rom.checks import expect, expect_shape
+from quadrom_vtk.rom.checks import expect_shape
+from quadrom_vtk.schema import expect
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,8 @@ def affine(values: FloatArray, layer: FloatArray) -> FloatArray:
 @dataclass(frozen=True, eq=False)
 class DeepONet:
     """The spatial half of QuadNet: linear mixtures of branch(modes at x) * trunk(x).
+
+    With a third branch for the parameters, which `Correction` holds, it is QuadNet-mu's MIONet.
 
     The two scalings are layers that standardise the inputs, applied in double precision so that a
     distant origin costs nothing. `mixing` is (features + 1, shapes * components).

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
-from quadrom_vtk.rom.checks import expect, expect_shape
+from quadrom_vtk.rom.checks import expect_shape
+from quadrom_vtk.schema import expect
 
 # As a share of the range: a slider's end, or a value printed with six digits, is not outside.
 _SLACK = 1e-5
@@ -18,7 +19,17 @@ _SLACK = 1e-5
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter's name, its trained range, and whether the model works in its logarithm."""
+    """A parameter's name, its trained range, and whether the model works in its logarithm.
+
+    Attributes:
+        name: as in the study.
+        low, high: the least and the greatest value of the training runs.
+        log: whether its scale is logarithmic.
+
+    Example:
+        >>> [(p.name, p.low, p.high, p.log) for p in model.parameters]
+        [('mu', -0.3, 0.3, False)]
+    """
 
     name: str
     low: float
@@ -44,6 +55,18 @@ class Parameter:
         return self.low + (self.high - self.low) * (values + 0.5)
 
 
+class ParameterSets(NamedTuple):
+    """Checked values: `rows` (sets, varying parameters), and whether users gave `several` sets."""
+
+    rows: FloatArray
+    several: bool
+
+
+def scaled(parameters: Sequence[Parameter], rows: FloatArray) -> FloatArray:
+    """(sets, parameters) in users' units -> the same, in [-1/2, 1/2]."""
+    return np.column_stack([p.scaled(rows[:, i]) for i, p in enumerate(parameters)])
+
+
 @dataclass(frozen=True, eq=False)
 class ParameterSpace:
     """All of a study's parameters. Those that never varied are accepted, and have no effect.
@@ -62,21 +85,24 @@ class ParameterSpace:
     def varying(self) -> tuple[Parameter, ...]:
         return tuple(p for p in self.parameters if p.low < p.high)
 
-    def scaled(self, rows: FloatArray) -> FloatArray:
-        """(sets, varying parameters) in users' units -> the same, in [-1/2, 1/2]."""
-        return np.column_stack([p.scaled(rows[:, i]) for i, p in enumerate(self.varying)])
-
-    def inputs(self, given: Any, *, quiet: bool = False) -> tuple[FloatArray, bool]:
-        """Users' values as scaled rows, and whether they gave several sets or one."""
+    def parse(self, given: Any, *, quiet: bool = False) -> ParameterSets:
+        """Users' values, checked. Unless `quiet`, it warns of those outside the trained range."""
+        if isinstance(given, ParameterSets):
+            return given
         columns = self._by_name(given)
         shapes = {column.shape for column in columns.values()} - {()}
         if len(shapes) > 1 or any(len(shape) > 1 for shape in shapes):
             raise QuadROMError("Give each parameter one value, or lists of equal length.")
-        varying = np.broadcast_arrays(*columns.values())[: len(self.varying)]
-        rows = self.scaled(np.column_stack(varying))
+        rows = np.column_stack(np.broadcast_arrays(*columns.values())[: len(self.varying)])
+        inputs = scaled(self.varying, rows)
         if not quiet:
-            self._warn_outside(columns, rows)
-        return rows, bool(shapes)
+            self._warn_outside(columns, inputs)
+        return ParameterSets(rows, bool(shapes))
+
+    def inputs(self, given: Any, *, quiet: bool = False) -> tuple[FloatArray, bool]:
+        """Users' values as scaled rows, and whether they gave several sets or one."""
+        sets = self.parse(given, quiet=quiet)
+        return scaled(self.varying, sets.rows), sets.several
 
     def _by_name(self, given: Any) -> dict[str, FloatArray]:
         """The values by name, the varying parameters first."""

@@ -1,4 +1,4 @@
-"""Radial basis functions, and the interpolant made of them."""
+"""Radial basis functions (RBF), and the interpolant made of them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.rom.checks import expect, expect_shape
+from quadrom_vtk.rom.checks import expect_shape
+from quadrom_vtk.schema import expect
 
 
 class Kernel(NamedTuple):

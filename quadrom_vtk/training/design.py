@@ -10,7 +10,7 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.rom.parameters import Parameter, ParameterSpace
-from quadrom_vtk.study import Study
+from quadrom_vtk.study.study import Study
 
 # Parameters nearer than this, as a share of their size, differ by round-off alone.
 _SAME = 1e-12
@@ -62,6 +62,11 @@ class Design:
     def count(self) -> int:
         """The number of groups."""
         return len(np.unique(self.groups))
+
+    @property
+    def units(self) -> IntArray:
+        """What is left out together: the runs, or each snapshot if they are all of one run."""
+        return self.groups if self.count > 1 else np.arange(len(self))
 
     def grid_lines(self) -> dict[str, IntArray]:
         """For each parameter of a few repeated values, as on a grid: the runs grouped by value.

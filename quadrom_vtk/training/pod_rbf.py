@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.progress import progress
 from quadrom_vtk.rom.networks import Network
@@ -17,42 +15,42 @@ from quadrom_vtk.training.pod.compression import Compressed, norms_of
 from quadrom_vtk.training.pod.decomposition import Pod, decompose, rank_for_energy
 from quadrom_vtk.training.regression.ridge import ridge_regression
 from quadrom_vtk.training.regression.selection import Candidate, candidates
-from quadrom_vtk.training.settings import DEFAULT_RANK, Settings
+from quadrom_vtk.training.settings import NetworkOptions, RankRule, Settings
 
 
 @dataclass(frozen=True, eq=False)
 class PodRbf:
     """The first `rank` modes of the snapshots `rows`, and a regressor for their coefficients.
 
-    `choice` is the best of `options` at this rank.
+    `choice` is the best of `options` at this rank. With `network`, a network regresses instead.
     """
 
     data: Compressed
     rows: IntArray
-    runs: Design
+    design: Design
     pod: Pod
     options: list[Candidate]
     choice: Candidate
     rank: int
-    settings: Settings
+    network: NetworkOptions | None = None
 
     @cached_property
     def space(self) -> ParameterSpace:
-        return self.runs.space(self.choice.log)
+        return self.design.space(self.choice.log)
 
     @cached_property
     def inputs(self) -> FloatArray:
-        return self.runs.inputs(self.space)
+        return self.design.inputs(self.space)
 
     @property
     def groups(self) -> IntArray:
-        return self.runs.groups if self.runs.count > 1 else np.arange(len(self.runs))
+        return self.design.units
 
     @cached_property
     def lines(self) -> IntArray:
         """What to leave out together to judge a prediction: runs, or on a grid its lines."""
         axis = self.choice.axis
-        return self.groups if axis is None else self.runs.grid_lines()[axis]
+        return self.groups if axis is None else self.design.grid_lines()[axis]
 
     @property
     def modes(self) -> FloatArray:
@@ -72,25 +70,25 @@ class PodRbf:
 
     @property
     def regressor_name(self) -> str:
-        return self.settings.regressor or self.choice.regressor
+        return "network" if self.network else self.choice.regressor
 
     @cached_property
     def regressor(self) -> RbfInterpolant | Network:
-        if self.regressor_name == "network":
+        if self.network:
             return self._network[0]
         return self.choice.rbf.fit(self.inputs, self.coefficients)
 
     @cached_property
     def left_out(self) -> FloatArray:
         """Each snapshot's coefficients as predicted without its run: (M, rank)."""
-        if self.regressor_name == "network":
+        if self.network:
             return self._network[1]
         return self.choice.rbf.left_out(self.inputs, self.coefficients, self.groups)
 
     @cached_property
     def line_left_out(self) -> FloatArray:
         """The same without its line of the grid."""
-        if self.choice.axis is None or self.regressor_name == "network":
+        if self.choice.axis is None or self.network:
             return self.left_out
         return self.choice.rbf.left_out(self.inputs, self.coefficients, self.lines)
 
@@ -98,32 +96,35 @@ class PodRbf:
     def _network(self) -> tuple[Network, FloatArray]:
         from quadrom_vtk.training.networks import parameter_branch as stage
 
-        weights, settings = self.unit / self.norms, self.settings
-        rows = self.runs.thinned(stage.MOST_ROWS)
+        weights, options = self.unit / self.norms, self.network or NetworkOptions()
+        rows = self.design.thinned(stage.MOST_ROWS)
         wanted = (self.coefficients / self.norms[:, None])[rows]
-        with progress(stage.STEPS, "coefficient network", settings.progress) as bar:
+        with progress(stage.STEPS, "coefficient network", options.progress) as bar:
             hidden = stage.hidden_layers(
-                self.inputs[rows], weights[rows], wanted, settings.seed, settings.device, bar
+                self.inputs[rows], weights[rows], wanted, options.seed, options.device, bar
             )
         features = stage.features_of(hidden, self.inputs)
         fit = ridge_regression(features, features, self.coefficients, weights, self.groups)
         return Network((*hidden.layers, fit.solution)), fit.left_out
 
 
-def fit_pod_rbf(data: Compressed, runs: Design, rows: IntArray, settings: Settings) -> PodRbf:
+def fit_pod_rbf(data: Compressed, design: Design, rows: IntArray, settings: Settings) -> PodRbf:
     """Everything in it, the choices and the scaling too, comes from the snapshots `rows` alone."""
     pod = decompose(data.coordinates[rows])
-    options = candidates(runs[rows], pod.coefficients, settings)
-    if settings.chooses_rank:
-        rank = best_pod(options, settings.max_rank)[1]
-    elif settings.energy is not None:
-        rank = min(
-            rank_for_energy(pod.singular_values, settings.energy), settings.max_rank or 2**62
-        )
-    else:
-        rank = min(settings.rank or DEFAULT_RANK, len(pod.singular_values))
+    options = candidates(design[rows], pod.coefficients, settings.search)
+    rank = choose_rank(settings.rank_rule, pod, options)
     choice = min(options, key=lambda option: option.interpolation_error(rank))
-    return PodRbf(data, rows, runs[rows], pod, options, choice, int(rank), settings)
+    network = settings.networks if settings.regressor == "network" else None
+    return PodRbf(data, rows, design[rows], pod, options, choice, rank, network)
+
+
+def choose_rank(rule: RankRule, pod: Pod, options: list[Candidate]) -> int:
+    """The number of modes to keep, of those that the snapshots have."""
+    if rule.fixed is not None:
+        return int(min(rule.fixed, len(pod.singular_values)))
+    if rule.energy is not None:
+        return int(min(rank_for_energy(pod.singular_values, rule.energy), rule.most or 2**62))
+    return best_pod(options, rule.most)[1]
 
 
 def best_pod(options: list[Candidate], most: int | None = None) -> tuple[Candidate, int]:

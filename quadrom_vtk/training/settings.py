@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,34 @@ NETWORKS = ("quadnet", "quadnet-mu")
 REGRESSORS = ("rbf", "gp", "network")
 SAMPLINGS = ("adaptive", "qr", "boltzmann", "uniform")
 DEFAULT_RANK = 3
+
+
+class RankRule(NamedTuple):
+    """The rank is `fixed`, or holds `energy`, or else errs least. It is never above `most`."""
+
+    fixed: int | None = None
+    energy: float | None = None
+    most: int | None = None
+
+
+class Search(NamedTuple):
+    """The regressors to choose among. `wide` adds every kernel and, unless `log` is set, scale."""
+
+    regressor: str | None = None
+    kernel: str | None = None
+    log: tuple[str, ...] | None = None
+    wide: bool = False
+
+
+class NetworkOptions(NamedTuple):
+    """How the networks are trained."""
+
+    steps: int | None = None
+    vertices: Any = None
+    sampling: str | None = None
+    seed: int = 0
+    device: str = "cpu"
+    progress: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +108,17 @@ class Settings:
             raise QuadROMError("sampling draws a fraction of the vertices. Give that fraction too.")
 
     @property
-    def chooses_rank(self) -> bool:
-        """Whether cross-validation picks the rank."""
-        free = self.rank is None and self.energy is None
-        return free and (self.method == "auto" or self.max_rank is not None)
+    def rank_rule(self) -> RankRule:
+        free = self.energy is not None or self.max_rank is not None or self.method == "auto"
+        return RankRule(self.rank or (None if free else DEFAULT_RANK), self.energy, self.max_rank)
+
+    @property
+    def search(self) -> Search:
+        return Search(self.regressor, self.kernel, self.log, self.method == "auto")
+
+    @property
+    def networks(self) -> NetworkOptions:
+        return NetworkOptions(*(getattr(self, name) for name in NetworkOptions._fields))
 
 
 def _is(value: object, kind: type) -> bool:

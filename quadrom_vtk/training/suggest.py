@@ -11,18 +11,20 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.rom.accuracy.estimate import TINY, ErrorEstimate, neighbours
-from quadrom_vtk.rom.model import Model
-from quadrom_vtk.rom.parameters import Parameter
+from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.rom.parameters import Parameter, ParameterSets
 from quadrom_vtk.rom.rbf import distances
-from quadrom_vtk.study import Study
-from quadrom_vtk.training.train import train
+from quadrom_vtk.study.study import Study
+from quadrom_vtk.training.pod.snapshots import chosen_fields
+from quadrom_vtk.training.settings import Settings
+from quadrom_vtk.training.train import train_model
 
 _DRAWS = 2048
 _TIMES = 5
 
 
 def suggest(
-    source: Study | Model,
+    source: Study | ReducedModel,
     field: str | None = None,
     *,
     count: int = 1,
@@ -36,20 +38,29 @@ def suggest(
     Args:
         source: the runs so far, or a model of them.
         field: the field to improve, where there are several.
+        count: how many runs to name.
         ranges: (low, high) by name, where to look; by default the range of the runs so far.
         candidates: choose among these only: a list for each name, or a row for each candidate.
+
+    Returns:
+        For each run, its parameters by name.
+
+    Example:
+        >>> qv.suggest(study[:6], candidates={"mu": [-0.2, 0.2]})
+        [{'mu': 0.2}]
     """
     if not isinstance(count, int | np.integer) or count < 1:
         raise QuadROMError(f"count is {count!r}. Give a whole number from 1 up.")
     if ranges and candidates is not None:
         raise QuadROMError("Give ranges or candidates, not both.")
-    model = source if isinstance(source, Model) else guide(source, field)
-    estimate = model.field(field).estimate
+    model = source if isinstance(source, ReducedModel) else guide(source, field)
+    part = model.field(field)
+    estimate = part.estimate
     free = run_parameters(model)
     if not free:
         raise QuadROMError("Only time varies, and a new run needs another parameter. Add runs.")
     values = _box(model, free, ranges or {}) if candidates is None else _listed(free, candidates)
-    places = _places(model, free, values)
+    places = [part.inputs(sets) for sets in _sets(model, free, values)]
     known = estimate.centres
     chosen: list[int] = []
     for _ in range(count):
@@ -63,12 +74,13 @@ def suggest(
     return [{p.name: float(v) for p, v in zip(free, values[i], strict=True)} for i in chosen]
 
 
-def guide(study: Study, field: str | None) -> Model:
+def guide(study: Study, field: str | None) -> ReducedModel:
     """A quick model whose errors come from the spacing of the runs, not from missing modes."""
-    return train(study, field, method="pod", max_rank=len(study), validate=False)
+    fields = chosen_fields(study, field, False)
+    return train_model(study, fields, Settings(method="pod", max_rank=len(study)), validate=False)
 
 
-def run_parameters(model: Model) -> list[Parameter]:
+def run_parameters(model: ReducedModel) -> list[Parameter]:
     """The parameters that define a run: all but time."""
     return [p for p in model.parameters if p.name != model.time_parameter]
 
@@ -86,7 +98,7 @@ def _need(estimate: ErrorEstimate, known: FloatArray, inputs: FloatArray) -> Flo
 
 
 def _box(
-    model: Model, free: list[Parameter], ranges: Mapping[str, tuple[float, float]]
+    model: ReducedModel, free: list[Parameter], ranges: Mapping[str, tuple[float, float]]
 ) -> FloatArray:
     """Values that fill the ranges evenly, faces and corners included: (draws, d)."""
     from scipy.stats import qmc
@@ -124,11 +136,11 @@ def _listed(free: list[Parameter], candidates: Any) -> FloatArray:
     return values
 
 
-def _places(model: Model, free: list[Parameter], values: FloatArray) -> list[FloatArray]:
-    """The scaled inputs of each candidate, at several times where time is a parameter."""
+def _sets(model: ReducedModel, free: list[Parameter], values: FloatArray) -> list[ParameterSets]:
+    """The parameters of each candidate, at several times where time is a parameter."""
     given: dict[str, Any] = {p.name: column for p, column in zip(free, values.T, strict=True)}
     sets = [given]
     for p in model.parameters:
         if p.name == model.time_parameter:
             sets = [{**given, p.name: time} for time in np.linspace(p.low, p.high, _TIMES)]
-    return [model.space.inputs(one, quiet=True)[0] for one in sets]
+    return [model.space.parse(one, quiet=True) for one in sets]

@@ -12,12 +12,12 @@ from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.datasets import attributes_of
 from quadrom_vtk.filters.evaluate import EvaluateFilter
-from quadrom_vtk.filters.predictor import NONE_INSIDE, ONE_SET, VALID
+from quadrom_vtk.filters.predictor import NONE_INSIDE, ONE_SET
 from quadrom_vtk.filters.sliders import middle
 from quadrom_vtk.geometry.grid import blocks
 from quadrom_vtk.geometry.refine import refine as refined
-from quadrom_vtk.rom.file.archive import load
-from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.file.archive import read_model
+from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.writers.vtk.steps import attach
 
 
@@ -31,7 +31,7 @@ class Accessor:
 
     def predict(
         self,
-        model: Model | PathLike,
+        model: ReducedModel | PathLike,
         parameters: Any = None,
         *,
         field: str | None = None,
@@ -55,6 +55,10 @@ class Accessor:
             outside: what points outside the training domain get: "nan" or "nearest".
             extras: any of "pod", "correction", "modes", "operator" and "error".
             values: the parameters by name, such as ``mu=40``.
+
+        Example:
+            >>> qv.refine(mesh).quadrom.predict(model, mu=0.1)["T"].shape
+            (441,)
         """
         evaluate, parameters = self._filter, _joined(parameters, values)
         evaluate.configure(
@@ -71,15 +75,13 @@ class Accessor:
         # A copy is known by its coordinates, so even a change that VTK was not told of is seen.
         result = self._mesh.copy()
         evaluated, shown = evaluate.compute(result, None), evaluate.fields(evaluate.model())[0]
-        inside = []
         for block, source in zip(blocks(result), blocks(evaluated), strict=True):
             arrays = attributes_of(source, association)
             attributes_of(block, association).DeepCopy(arrays)
             if arrays.GetArray(shown).GetNumberOfTuples():
                 pyvista.wrap(block).set_active_scalars(shown, association.removesuffix("s"))
-                inside.append(np.any(arrays.GetArray(VALID)))
         result.GetFieldData().DeepCopy(evaluated.GetFieldData())
-        if inside and not any(inside):
+        if evaluate.predictor and evaluate.predictor.none_inside:
             warn(NONE_INSIDE)
         return result
 
@@ -90,7 +92,7 @@ def read(path: PathLike, /, parameters: Any = None, *, refine: int = 0, **option
     `options` are those of `Accessor.predict`. A parameter that is not given is at the middle of
     its range. The field data has the values.
     """
-    model = load(path)
+    model = read_model(path)
     named = {p.name: options.pop(p.name) for p in model.space.parameters if p.name in options}
     values = completed(model, _joined(parameters, named))
     mesh = refined(model.mesh, refine)
@@ -99,7 +101,7 @@ def read(path: PathLike, /, parameters: Any = None, *, refine: int = 0, **option
     return result
 
 
-def completed(model: Model, parameters: Any) -> dict[str, float]:
+def completed(model: ReducedModel, parameters: Any) -> dict[str, float]:
     """One set of values by name, those left out of a dict at the middle of their range."""
     if parameters is None or isinstance(parameters, Mapping):
         parameters = {p.name: middle(p) for p in model.parameters} | dict(parameters or {})

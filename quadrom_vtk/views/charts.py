@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.rom.accuracy.scorecard import Scorecard
 from quadrom_vtk.rom.field import FieldModel
-from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.rom.parameters import Parameter
 
 _SIZE = (6.4, 3.2)
@@ -43,14 +43,15 @@ def singular_values(part: FieldModel) -> Figure:
 
 def error_against(
     parameter: Parameter,
-    model: Model,
+    model: ReducedModel,
     part: FieldModel,
     scored: tuple[Scorecard, Mapping[str, FloatArray]] | None,
 ) -> Figure:
     """The training runs' errors when left out, and those of `scored` runs with their parameters."""
     figure = Figure(_SIZE, layout="constrained")
     axes, estimate = figure.subplots(), part.estimate
-    trained = parameter.unscaled(estimate.centres[:, model.parameters.index(parameter)])
+    column = model.parameters.index(parameter)
+    trained = part.parameters[column].unscaled(estimate.centres[:, column])
     left_out = np.hypot(estimate.floor, estimate.added)
     axes.plot(trained, left_out, ".", color="0.6", label="training runs, each left out")
     if scored is not None:

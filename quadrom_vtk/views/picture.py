@@ -11,8 +11,8 @@ from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.geometry.axes import spanning_axes
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.rom.accuracy.scoring import own_parameters, read_block
-from quadrom_vtk.rom.model import Model
-from quadrom_vtk.study import Study
+from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.study.study import Study
 from quadrom_vtk.transfer.carry import Transfer
 
 _PIXELS = 640
@@ -20,7 +20,7 @@ _PIXELS = 640
 _LEAST_COVER = 0.02
 
 
-def comparison(model: Model, run: Study, field: str | None = None) -> Figure:
+def comparison(model: ReducedModel, run: Study, field: str | None = None) -> Figure:
     """The truth, the prediction and the error of a study of one snapshot."""
     part = model.field(field)
     values = {name: float(column[0]) for name, column in own_parameters(model, run).items()}

@@ -12,8 +12,8 @@ from quadrom_vtk.files import PathLike, replacing
 from quadrom_vtk.rom.accuracy.scorecard import Scorecard
 from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.rom.field import FieldModel
-from quadrom_vtk.rom.model import Model
-from quadrom_vtk.study import Study
+from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.study.study import Study
 from quadrom_vtk.views import charts
 from quadrom_vtk.views.picture import comparison
 
@@ -34,8 +34,17 @@ th:first-child, td:first-child { text-align: left; padding-left: 0; }
 </style>"""
 
 
-def report(model: Model, study: Study | None, path: PathLike) -> None:
-    """Write the page. With a study it adds the errors on those runs, and shows the worst."""
+def report(model: ReducedModel, study: Study | None, path: PathLike) -> None:
+    """Write one self-contained HTML page on how far to trust a model.
+
+    Args:
+        model: the model.
+        study: runs to add the errors of, with a picture of the worst; or None.
+        path: the .html file to write.
+
+    Example:
+        >>> qv.report(model, study[:2], "heat.html")
+    """
     title = f"Reduced model of {', '.join(model.field_names)}"
     facts = model.describe()
     ranges = [
@@ -56,7 +65,7 @@ def report(model: Model, study: Study | None, path: PathLike) -> None:
         temporary.write_text("\n".join(parts), encoding="utf-8", errors="replace")
 
 
-def _field(model: Model, part: FieldModel, study: Study | None) -> Iterator[str]:
+def _field(model: ReducedModel, part: FieldModel, study: Study | None) -> Iterator[str]:
     yield _tag("h2", f"{part.name}: {LABELS[part.method]} at rank {part.rank}")
     yield from _methods(part)
     yield _tag("h3", "Singular values")

@@ -13,7 +13,7 @@ from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.filters.predictor import NONE_INSIDE
 from quadrom_vtk.geometry.axes import spanning_axes
 from quadrom_vtk.geometry.grid import blocks, from_vtk
-from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.model import ReducedModel
 
 
 class Scene:
@@ -23,7 +23,7 @@ class Scene:
     `plane` (1 or 2, 3) spans a flat scene, and is None for one that has depth.
     """
 
-    def __init__(self, model: Model, mesh: Any, field: str | None) -> None:
+    def __init__(self, model: ReducedModel, mesh: Any, field: str | None) -> None:
         self.parameters = model.parameters
         self.field = model.field(model.field_names[0] if field is None else field)
         parts, axes = _parts(model.mesh if mesh is None else mesh), spanning_axes(model.geometry)
@@ -41,7 +41,7 @@ class Scene:
 
     @property
     def has_correction(self) -> bool:
-        return self.field.dynamics.correction is not None
+        return self.field.weights.correction is not None
 
     def values(self, parameters: dict[str, float], correction: bool) -> FloatArray:
         """The field or its correction at the surface's points, a vector as its length: (n,)."""

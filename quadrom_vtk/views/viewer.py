@@ -15,7 +15,7 @@ from PIL import Image
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike, check_output, replacing
 from quadrom_vtk.filters.model_file import ModelFile
-from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.views.accessor import completed
 from quadrom_vtk.views.opengl import check_drawing
 from quadrom_vtk.views.scene import Scene
@@ -27,7 +27,7 @@ _FRAME_MILLISECONDS = 100
 
 
 def plot(
-    model: Model | PathLike,
+    model: ReducedModel | PathLike,
     mesh: Any = None,
     *,
     parameters: Any = None,
@@ -58,6 +58,9 @@ def plot(
         show: False returns the `pyvista.Plotter` with its sliders, to add to and then show.
         window_size: width and height in pixels.
         style: for `pyvista.Plotter.add_mesh`, such as `cmap`, `clim` or `show_edges`.
+
+    Example:
+        >>> qv.plot(model, parameters={"mu": 0.1}, screenshot="heat.png")
     """
     model = ModelFile().get(model)
     values = completed(model, parameters)
@@ -96,7 +99,7 @@ def _check_name(path: PathLike | None, *suffixes: str) -> None:
 
 
 def _sweep(
-    model: Model, values: dict[str, float], name: str | None, frames: int | None
+    model: ReducedModel, values: dict[str, float], name: str | None, frames: int | None
 ) -> list[dict[str, float]]:
     """The parameter values of each frame."""
     known = {parameter.name: parameter for parameter in model.parameters}

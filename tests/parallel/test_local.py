@@ -60,5 +60,4 @@ def test_large_meshes_get_fewer_processes_unless_jobs_are_given(
 ):
     monkeypatch.setattr("quadrom_vtk.parallel._processors", lambda: 4)
     with Workers(jobs) as workers:
-        workers.expect(round(gigabytes * 1e9))
-        assert workers._pool.children == children
+        assert workers.children(round(gigabytes * 1e9)) == children

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 import pyvista as pv
 
-from quadrom_vtk import Model, QuadROMError, QuadROMWarning
+from quadrom_vtk import QuadROMError, QuadROMWarning
+from quadrom_vtk.rom.model import ReducedModel
 from tests.geometry import meshes
 from tests.transfer.models import square_model, transient_model
 
@@ -73,8 +74,8 @@ def test_options():
 
 
 def test_the_work_for_a_mesh_is_repeated_only_when_it_or_the_model_changes(file, monkeypatch):
-    calls, on = [], Model.on
-    monkeypatch.setattr(Model, "on", lambda *a, **k: calls.append(1) or on(*a, **k))
+    calls, on = [], ReducedModel.on
+    monkeypatch.setattr(ReducedModel, "on", lambda *a, **k: calls.append(1) or on(*a, **k))
     points = 0.5 * meshes.inside(meshes.quads(1), 20)
     mesh = pv.PolyData(points)
     first, second = (mesh.quadrom.predict(file, a=a, b=5) for a in (1, 2))

@@ -9,7 +9,7 @@ from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.conversion.runs.table import runs_in_table
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.study_file import is_study_file
+from quadrom_vtk.study.file.hdf5 import is_study_file
 
 _TABLES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
 _STUDIES = {".h5", ".hdf5", ".qrom"}  # a model is never a case: have the study reader say so

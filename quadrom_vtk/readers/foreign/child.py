@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.foreign.messages import receive, send
+from quadrom_vtk.messages import receive, send
 from quadrom_vtk.readers.foreign.screening import VTK_DATA
 
 _SECONDS, _SECONDS_PER_BYTE = 5, 2e-6

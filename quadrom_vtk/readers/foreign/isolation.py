@@ -16,10 +16,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import quadrom_vtk
 from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.readers.foreign.messages import receive, send
+from quadrom_vtk.messages import receive, send
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.pieces import Piece
 
@@ -64,7 +63,7 @@ def _ask(request: dict[str, Any]) -> Any:
     child = _children.get(os.getpid())
     if child is None or child.poll() is not None:
         _stop()
-        search = [*filter(None, sys.path), Path(quadrom_vtk.__file__).parent.parent]
+        search = [*filter(None, sys.path), Path(__file__).parents[3]]
         child = _children[os.getpid()] = subprocess.Popen(
             [sys.executable, "-c", _START.format(__package__), *map(str, search)],
             stdin=subprocess.PIPE,

@@ -45,33 +45,31 @@ def matches(pattern: str, name: str) -> bool:
     if len(pattern) > MAX_LENGTH or len(name) > 255:
         raise re.error("it or the name is too long")
     flags = re.I if pattern.startswith("(?i)") else re.U
-    subdomains = _PIECE.findall(pattern.removeprefix("(?i)"))[::-1]
-    step = _alternatives(subdomains, name, flags, 0, _limited())
-    if subdomains:
+    pieces = _PIECE.findall(pattern.removeprefix("(?i)"))[::-1]
+    step = _alternatives(pieces, name, flags, 0, _limited())
+    if pieces:
         raise re.error("a bracket is never opened")
     return len(name) in step(0)
 
 
-def _alternatives(
-    subdomains: list[str], name: str, flags: int, depth: int, advance: _Advance
-) -> _Step:
+def _alternatives(pieces: list[str], name: str, flags: int, depth: int, advance: _Advance) -> _Step:
     if depth > _MAX_GROUPS:
         raise re.error("its brackets nest too deeply")
     branches: list[list[_Step]] = [[]]
-    while subdomains and subdomains[-1] != ")":
-        subdomain = subdomains.pop()
-        if subdomain == "|":
+    while pieces and pieces[-1] != ")":
+        piece = pieces.pop()
+        if piece == "|":
             branches.append([])
-        elif subdomain not in ("^", "$"):
-            if subdomain != "(":
-                step = _character(subdomain, name, flags)
+        elif piece not in ("^", "$"):
+            if piece != "(":
+                step = _character(piece, name, flags)
             else:
-                step = _alternatives(subdomains, name, flags, depth + 1, advance)
-                if not subdomains:
+                step = _alternatives(pieces, name, flags, depth + 1, advance)
+                if not pieces:
                     raise re.error("a bracket is never closed")
-                subdomains.pop()
-            if subdomains and (subdomains[-1] in _REPEATS or re.match(r"\{\d", subdomains[-1])):
-                step = _repeat(step, subdomains.pop(), advance)
+                pieces.pop()
+            if pieces and (pieces[-1] in _REPEATS or re.match(r"\{\d", pieces[-1])):
+                step = _repeat(step, pieces.pop(), advance)
             branches[-1].append(step)
 
     @cache
@@ -102,18 +100,18 @@ def _limited() -> _Advance:
     return advance
 
 
-def _character(subdomain: str, name: str, flags: int) -> _Step:
+def _character(piece: str, name: str, flags: int) -> _Step:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)
-        one = re.compile(re.sub(r"\[:(\w+):\]", lambda m: _CLASSES.get(m[1], ""), subdomain), flags)
+        one = re.compile(re.sub(r"\[:(\w+):\]", lambda m: _CLASSES.get(m[1], ""), piece), flags)
     return lambda start: {start + 1} if one.match(name, start) else set()
 
 
-def _repeat(step: _Step, subdomain: str, advance: _Advance) -> _Step:
-    if subdomain in _REPEATS:
-        least, most = _REPEATS[subdomain]
+def _repeat(step: _Step, piece: str, advance: _Advance) -> _Step:
+    if piece in _REPEATS:
+        least, most = _REPEATS[piece]
     else:
-        bounds = subdomain[1:-1].split(",")
+        bounds = piece[1:-1].split(",")
         least, most = int(bounds[0]), int(bounds[-1] or MAX_LENGTH)
 
     @cache

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.rom.checks import expect, expect_shape
+from quadrom_vtk.rom.checks import expect_shape
 from quadrom_vtk.rom.rbf import distances
+from quadrom_vtk.schema import expect
 
 TINY = 1e-30
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quadrom_vtk.arrays import BoolArray, FloatArray
-from quadrom_vtk.rom.accuracy.scoring import Runs, own_parameters
-from quadrom_vtk.rom.model import Model
+from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, own_parameters
+from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.rom.rbf import distances
 
 
@@ -25,9 +25,9 @@ class Scorecard:
     seen: BoolArray
 
     @classmethod
-    def of(cls, model: Model, study: Runs, field: str | None) -> Scorecard:
+    def of(cls, model: ReducedModel, study: SnapshotSource, field: str | None) -> Scorecard:
         part, errors = model.field(field), model.errors(study, field)
-        inputs, _ = model.space.inputs(own_parameters(model, study))
+        inputs = part.inputs(model.space.parse(own_parameters(model, study)))
         seen = distances(inputs, part.estimate.centres).min(axis=1) < 1e-9
         return cls(part.name, errors, part.estimate.bound(inputs), seen)
 

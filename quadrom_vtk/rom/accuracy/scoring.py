@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.rom.field import FieldModel, basis_at
-
-if TYPE_CHECKING:
-    from quadrom_vtk.rom.model import Model
+from quadrom_vtk.geometry.mesh import VERTICES, Mesh
+from quadrom_vtk.rom.contents import ModelContents
+from quadrom_vtk.rom.evaluator import Evaluator
+from quadrom_vtk.rom.field import FieldModel
 
 _BLOCK_VALUES = 2**22
 
 
-class Runs(Protocol):
+class SnapshotSource(Protocol):
     """What this package needs of a `Study`."""
 
     @property
@@ -32,14 +31,14 @@ class Runs(Protocol):
     def snapshots(self, field: str, vertices: slice = ...) -> FloatArray: ...
 
 
-def vertex_blocks(study: Runs, field: str) -> Iterator[slice]:
+def vertex_blocks(study: SnapshotSource, field: str) -> Iterator[slice]:
     """Slices of the vertices whose snapshots take about 32 MB each."""
     count = len(study.geometry.points)
     step = max(_BLOCK_VALUES // max(len(study) * study.components(field), 1), 1024)
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
-def read_block(study: Runs, field: str, magnitude: bool, vertices: slice) -> FloatArray:
+def read_block(study: SnapshotSource, field: str, magnitude: bool, vertices: slice) -> FloatArray:
     """(runs, n, C), where C is 1 for a scalar or a magnitude."""
     values = np.atleast_3d(study.snapshots(field, vertices))
     return np.sqrt(np.einsum("mnc,mnc->mn", values, values))[:, :, None] if magnitude else values
@@ -65,33 +64,28 @@ def denominators(norms: FloatArray, typical: float) -> FloatArray:
     return np.where(norms > 1e-12 * typical, norms, typical)
 
 
-def relative_errors(model: Model, part: FieldModel, study: Runs) -> FloatArray:
+def relative_errors(model: ModelContents, part: FieldModel, study: SnapshotSource) -> FloatArray:
     """|u - prediction| / |u| over the study's vertices, for each snapshot: (runs,)."""
     _check_field(part, study)
-    inputs, _ = model.space.inputs(own_parameters(model, study), quiet=True)
-    points = study.geometry.points
-    errors, norms = np.zeros((2, len(study)))
-    weights = part.dynamics(inputs)
-    volumes = volume_weights(study.geometry) if part.volume_weighted else None
-    elsewhere = None if np.array_equal(points, model.geometry.points) else model.on(points)
-    if elsewhere is not None and not elsewhere.valid.all():
+    sets = model.space.parse(own_parameters(model, study), quiet=True)
+    there = Evaluator(model, study.geometry.points, 2, "nan")
+    if not there.valid.all():
         raise QuadROMError(
-            f"{(~elsewhere.valid).sum()} of the study's {len(points)} vertices lie outside the "
+            f"{(~there.valid).sum()} of the study's {len(there.valid)} vertices lie outside the "
             "model's mesh. Score the model on runs of the same domain."
         )
+    weights, basis = part.weights(part.inputs(sets)), there.basis(part)
+    volumes = volume_weights(study.geometry) if part.volume_weighted else None
+    errors, norms = np.zeros((2, len(study)))
     for block in vertex_blocks(study, part.source):
         truth = read_block(study, part.source, part.magnitude, block)
-        if elsewhere is None:
-            basis = basis_at(points[block], part.vertex_values[:, block], part.network)
-        else:
-            basis = elsewhere._basis(part)[:, block]
         scale = 1 if volumes is None else np.sqrt(volumes[block, None])
-        errors += squared_norms((truth - np.tensordot(weights, basis, 1)) * scale)
+        errors += squared_norms((truth - np.tensordot(weights, basis[:, block], 1)) * scale)
         norms += squared_norms(truth * scale)
-    return np.sqrt(errors) / denominators(np.sqrt(norms), part.typical_norm)
+    return np.sqrt(errors) / denominators(np.sqrt(norms), part.expansions[VERTICES].typical_norm)
 
 
-def own_parameters(model: Model, study: Runs) -> dict[str, FloatArray]:
+def own_parameters(model: ModelContents, study: SnapshotSource) -> dict[str, FloatArray]:
     """The study's values of the model's parameters."""
     names = [p.name for p in model.parameters]
     for name in names:
@@ -108,7 +102,7 @@ def own_parameters(model: Model, study: Runs) -> dict[str, FloatArray]:
     return {name: study.parameters[name] for name in names}
 
 
-def _check_field(part: FieldModel, study: Runs) -> None:
+def _check_field(part: FieldModel, study: SnapshotSource) -> None:
     if part.source not in study.field_names:
         raise QuadROMError(
             f"The study has no field {part.source!r}. {choices(part.source, study.field_names)}"

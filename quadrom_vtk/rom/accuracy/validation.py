@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from quadrom_vtk.rom.checks import expect
+from quadrom_vtk.schema import expect
 
 LABELS = {"pod": "POD-RBF", "quad-ls": "Quad-LS", "quadnet": "QuadNet", "quadnet-mu": "QuadNet-mu"}
 

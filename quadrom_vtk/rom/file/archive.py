@@ -17,25 +17,25 @@ from numpy.typing import NDArray
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, replacing
-from quadrom_vtk.rom.checks import expect
 from quadrom_vtk.rom.file.records import decode, encode
-from quadrom_vtk.rom.model import Model
-
-FORMAT = "quadrom-model"
-VERSION = 1
+from quadrom_vtk.rom.file.schema import FORMAT, VERSION
+from quadrom_vtk.rom.file.upgrades import upgrade
+from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.schema import expect
 
 # Members are written uncompressed. Deflate, from a tool that repacked the zip, gains far less.
 _MOST_EXPANSION = 100
 _MANIFEST = "format.json"
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, OSError,
-    RuntimeError, OverflowError, SyntaxError, TokenError,
+    RuntimeError, AttributeError, OverflowError, SyntaxError, TokenError,
 )  # fmt: skip
 
 
-def save(model: Model, path: PathLike) -> None:
-    arrays: dict[str, NDArray[Any]] = {}
-    description = json.dumps(encode(model, "model", arrays), indent=1, allow_nan=False).encode()
+def write_model(model: ReducedModel, path: PathLike) -> None:
+    """Write the file in the current version, whole or not at all."""
+    tree, arrays = encode(model)
+    description = json.dumps(tree, indent=1, allow_nan=False).encode()
     checksums = {"model.json": hashlib.sha256(description).hexdigest()}
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         # ZipInfo's fixed date makes equal models equal files.
@@ -62,8 +62,8 @@ def is_model_file(path: PathLike) -> bool:
     return path.suffix.lower() == ".qrom" or (path.is_file() and _starts_as_model(_head(path)))
 
 
-def load(path: PathLike) -> Model:
-    """Read a .qrom file. Nothing in it is run, and it is checked before it is used."""
+def read_model(path: PathLike) -> ReducedModel:
+    """Read a .qrom file of any version. Nothing in it is run, and all of it is checked."""
     path = Path(path)
     head = _head(path)
     try:
@@ -79,8 +79,8 @@ def load(path: PathLike) -> Model:
             manifest = json.loads(_unpack(archive, _MANIFEST))
             kind, version = manifest["format"], manifest["version"]
             expect(type(version) is int and version >= 1, "its version is invalid")
-            if kind == FORMAT and version == VERSION:
-                return _read_model(archive, manifest["sha256"])
+            if kind == FORMAT and version <= VERSION:
+                return _contents(archive, version, manifest["sha256"])
         except _DAMAGE as error:
             raise QuadROMError(
                 f"{path}: the model file is altered or damaged ({error}). "
@@ -124,7 +124,7 @@ def _unpack(archive: zipfile.ZipFile, name: str) -> bytes:
         return content.read(member.file_size)
 
 
-def _read_model(archive: zipfile.ZipFile, checksums: dict[str, str]) -> Model:
+def _contents(archive: zipfile.ZipFile, version: int, checksums: dict[str, str]) -> ReducedModel:
     def checked(name: str) -> bytes:
         content = _unpack(archive, name)
         # Each member is used once, so that a description cannot multiply the file's size.
@@ -142,5 +142,6 @@ def _read_model(archive: zipfile.ZipFile, checksums: dict[str, str]) -> Model:
         return np.frombuffer(content, dtype, offset=header.tell()).reshape(shape)
 
     unused = dict(checksums)
-    model: Model = decode(Model, json.loads(checked("model.json")), read_array)
-    return model
+    tree = json.loads(checked("model.json"))
+    added = upgrade(version, tree)
+    return decode(tree, lambda name: added.pop(name) if name in added else read_array(name))

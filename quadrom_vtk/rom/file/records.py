@@ -1,72 +1,77 @@
-"""A model's frozen dataclasses as JSON and named arrays, and back, checked against their types.
+"""Between the schema's records and the classes. An entry is the attribute of its name.
 
-The dataclasses' field names are therefore the file format: renaming one needs a new version.
+The schema alone decides what a file holds, so a class may gain an attribute that has a default.
 """
 
 from __future__ import annotations
 
-import math
-import types
 from collections.abc import Callable
-from dataclasses import fields, is_dataclass
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.rom.checks import Inconsistent, expect
+from quadrom_vtk.rom.accuracy.estimate import ErrorEstimate
+from quadrom_vtk.rom.accuracy.validation import Score, Validation
+from quadrom_vtk.rom.correction import Correction
+from quadrom_vtk.rom.field import Expansion, FieldModel
+from quadrom_vtk.rom.file import schema
+from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.rom.networks import DeepONet, Network
+from quadrom_vtk.rom.parameters import Parameter, ParameterSpace
+from quadrom_vtk.rom.rbf import RbfInterpolant
+from quadrom_vtk.rom.weights import WeightMap
+from quadrom_vtk.schema import Array, Either, ListOf, MapOf, Nullable, Record, checked
 
 
-def encode(value: Any, name: str, arrays: dict[str, NDArray[Any]]) -> Any:
-    """The JSON for `value`. Each array goes into `arrays`, and its name takes its place."""
-    if isinstance(value, np.ndarray):
-        arrays[f"{name}.npy"] = value
-        return f"{name}.npy"
-    if is_dataclass(value):
-        return {
-            item.name: encode(getattr(value, item.name), f"{name}/{item.name}", arrays)
-            for item in fields(value)
-        }
-    if isinstance(value, tuple):
-        return [encode(item, f"{name}/{i}", arrays) for i, item in enumerate(value)]
-    return value.item() if isinstance(value, np.generic) else value
+def _mesh(patches: dict[str, Any], **arrays: NDArray[Any]) -> Mesh:
+    return Mesh.from_arrays(arrays, "geometry").with_patches(patches["names"], patches, "geometry")
 
 
-def decode(kind: Any, data: Any, read_array: Callable[[str], NDArray[Any]]) -> Any:
-    """The value of type `kind` that `data` stands for. Only the model's own types are built."""
-    if kind in (FloatArray, IntArray):
-        expect(isinstance(data, str), "an array is missing")
-        array = read_array(data)
-        expect(array.dtype.kind in ("f" if kind == FloatArray else "iu"), f"wrong type of {data}")
-        expect(array.ndim and np.isfinite(array).all(), f"{data} is not an array of finite values")
-        return array
-    if get_origin(kind) in (Union, types.UnionType):
-        return decode(_member(get_args(kind), data), data, read_array)
-    if get_origin(kind) is tuple:
-        expect(isinstance(data, list), "a list is missing")
-        return tuple(decode(get_args(kind)[0], item, read_array) for item in data)
-    if isinstance(kind, type) and is_dataclass(kind):
-        expect(_has_fields(kind, data), f"the entries of {kind.__name__} are wrong")
-        hints = get_type_hints(kind)
-        values = {name: decode(hints[name], item, read_array) for name, item in data.items()}
-        return Mesh.from_arrays(values, "geometry") if kind is Mesh else kind(**values)
-    expect(type(data) is kind, f"{data!r:.40} stands where a {kind.__name__} belongs")
-    expect(kind is not float or math.isfinite(data), "a number is not finite")
-    return data
+_MAKERS: dict[Record, Callable[..., Any]] = {
+    schema.PATCHES: dict,
+    schema.MESH: _mesh,
+    schema.PARAMETER: Parameter,
+    schema.SPACE: ParameterSpace,
+    schema.RBF: RbfInterpolant,
+    schema.NETWORK: Network,
+    schema.DEEPONET: DeepONet,
+    schema.CORRECTION: Correction,
+    schema.WEIGHTS: WeightMap,
+    schema.ESTIMATE: ErrorEstimate,
+    schema.SCORE: Score,
+    schema.VALIDATION: Validation,
+    schema.EXPANSION: Expansion,
+    schema.FIELD: FieldModel,
+    schema.MODEL: ReducedModel,
+}
 
 
-def _has_fields(kind: Any, data: Any) -> bool:
-    return isinstance(data, dict) and set(data) == {item.name for item in fields(kind)}
+def decode(data: Any, read_array: Callable[[str], NDArray[Any]]) -> ReducedModel:
+    """The model that the JSON of the current version stands for."""
+    return checked(schema.MODEL, data, read_array, lambda kind, entries: _MAKERS[kind](**entries))
 
 
-def _member(kinds: tuple[Any, ...], data: Any) -> Any:
-    for kind in kinds:
-        if (
-            _has_fields(kind, data)
-            if is_dataclass(kind)
-            else (kind is type(None)) == (data is None)
-        ):
-            return kind
-    raise Inconsistent("an entry is of an unknown kind")
+def encode(model: ReducedModel) -> tuple[Any, dict[str, NDArray[Any]]]:
+    """The model as JSON, with a name in place of each array, and the arrays by those names."""
+    arrays: dict[str, NDArray[Any]] = {}
+
+    def plain(kind: Any, value: Any, name: str) -> Any:
+        if isinstance(kind, Nullable):
+            return None if value is None else plain(kind.kind, value, name)
+        if isinstance(kind, Either):
+            kind = next(record for record in kind.records if _MAKERS[record] is type(value))
+        if isinstance(kind, Record):
+            entries = kind.entries.items()
+            return {key: plain(each, getattr(value, key), f"{name}/{key}") for key, each in entries}
+        if isinstance(kind, MapOf):
+            return {key: plain(kind.kind, item, f"{name}/{key}") for key, item in value.items()}
+        if isinstance(kind, ListOf):
+            return [plain(kind.kind, item, f"{name}/{i}") for i, item in enumerate(value)]
+        if isinstance(kind, Array):
+            arrays[f"{name}.npy"] = value
+            return f"{name}.npy"
+        return value.item() if isinstance(value, np.generic) else value
+
+    return plain(schema.MODEL, model, "model"), arrays

@@ -23,6 +23,7 @@ from quadrom_vtk.training.networks.spatial_data import SpatialData, spatial_data
 from quadrom_vtk.training.networks.towers import UNIT_SPREAD, Towers, settled, training
 from quadrom_vtk.training.pod.decomposition import decompose, rank_for_energy
 from quadrom_vtk.training.pod_rbf import PodRbf
+from quadrom_vtk.training.settings import NetworkOptions
 
 HIDDEN = [20] * 7
 STOP_LOSS = 1e-2
@@ -33,18 +34,19 @@ _RATE = 3e-3
 class PaperNetwork:
     """C(x, mu) = O(B(modes at x) * T(x) * P(mu)), each with as many outputs as there are terms.
 
-    For a vector, B and T have that many outputs for each component. QuadNet has no P.
+    For a vector, B and T have that many outputs for each component.
+    QuadNet has no P, and takes no `parameters`.
     """
 
-    def __init__(self, data: SpatialData, base: PodRbf, terms: int, varying: bool) -> None:
-        seed, device = base.settings.seed, base.settings.device
+    def __init__(
+        self, data: SpatialData, parameters: int, terms: int, options: NetworkOptions
+    ) -> None:
+        seed, device = options.seed, options.device
         self._data, self._components = data, data.fields.shape[2]
         inputs = (data.branch.shape[1], data.trunk.shape[1])
         self.space = Towers(inputs, [*HIDDEN, terms * self._components], 1.0, seed, device)
         self.parameter = (
-            Towers([base.inputs.shape[1]], [*HIDDEN, terms], 1.0, seed + 1, device)
-            if varying
-            else None
+            Towers([parameters], [*HIDDEN, terms], 1.0, seed + 1, device) if parameters else None
         )
         # O's matrix, then its bias for each component.
         start = np.random.default_rng(seed).standard_normal((terms, terms + self._components))
@@ -87,25 +89,38 @@ class PaperNetwork:
         return Correction(order, unit, output * is_bias, output * ~is_bias, network), shapes
 
 
-def fit_paper(base: PodRbf, method: str, order: int) -> Fit:
+def fit_paper(base: PodRbf, method: str, order: int, options: NetworkOptions) -> Fit:
     residuals = base.pod.residuals(base.rank) / base.unit
     weights = paper_weights(residuals)[:, None]
     pod = decompose(weights * residuals)
     count = rank_for_energy(pod.singular_values, 1 - 1e-8)
-    data = spatial_data(base.data, base.modes, pod.modes[:count], candidate_vertices(base))
-    rows = drawn_rows(base, data)
+    candidates = candidate_vertices(len(base.data.snapshots.points), options)
+    data = spatial_data(base.data, base.modes, pod.modes[:count], candidates)
+    rows = drawn_rows(base, data, options)
 
     terms = weights * polynomial_terms(base.coefficients / base.unit, order)
     scales = 1 / (np.sqrt((terms**2).mean(axis=0)) + np.finfo(float).tiny)
-    network = PaperNetwork(data, base, terms.shape[1], method == "quadnet-mu")
+    network = PaperNetwork(
+        data, base.inputs.shape[1] * (method == "quadnet-mu"), terms.shape[1], options
+    )
     # The fields have unit norm, and the networks' outputs are of order one at each vertex.
     size = np.sqrt(len(base.data.snapshots.points))
     if pod.singular_values[0]:
-        _train(network, base, data, rows, terms * scales, pod.coefficients[:, :count], size, method)
+        _train(
+            network,
+            base,
+            data,
+            rows,
+            terms * scales,
+            pod.coefficients[:, :count],
+            size,
+            method,
+            options,
+        )
     else:
         scales = np.zeros_like(scales)
     correction, shapes = network.export(order, base.unit, scales / size)
-    vertices = None if base.settings.vertices is None else data.vertices[rows]
+    vertices = None if options.vertices is None else data.vertices[rows]
     return Fit(
         base, method, correction, None, shapes,
         lambda: correction.weights(base.left_out, base.inputs), vertices,
@@ -121,6 +136,7 @@ def _train(
     coefficients: FloatArray,
     size: float,
     method: str,
+    options: NetworkOptions,
 ) -> None:
     """The weighted residuals are ``coefficients @ data.fields``."""
     space, components = network.space, data.fields.shape[2]
@@ -136,9 +152,9 @@ def _train(
     wanted = torch.tensor(settled(coefficients) * root)
     fields_, volumes_, terms_ = map(space.tensor, (fields, volumes, settled(terms)))
 
-    epochs = base.settings.steps or MOST_EPOCHS
+    epochs = options.steps or MOST_EPOCHS
     optimiser = Soap(network.layers, _RATE, epochs)
-    with training(), progress(epochs, LABELS[method], base.settings.progress) as bar:
+    with training(), progress(epochs, LABELS[method], options.progress) as bar:
         for _ in range(epochs):
             shapes = network.shapes(inputs) * volumes_
             weights = precise(network.weights(terms_, parameters)) * torch.tensor(root)

@@ -22,27 +22,29 @@ from quadrom_vtk.training.networks.spatial_data import spatial_data
 from quadrom_vtk.training.pod.decomposition import decompose, rank_for_energy
 from quadrom_vtk.training.pod_rbf import PodRbf
 from quadrom_vtk.training.regression.ridge import ridge_regression
+from quadrom_vtk.training.settings import NetworkOptions
 
 _MOST_SHAPES = 32
 _SHAPE_ENERGY = 1 - 1e-5
 
 
-def fit_quadnet(base: PodRbf, method: str, order: int) -> Fit:
+def fit_quadnet(base: PodRbf, method: str, order: int, options: NetworkOptions) -> Fit:
     """`method` is "quadnet" or "quadnet-mu"."""
-    settings, residuals = base.settings, base.pod.residuals(base.rank) / base.unit
-    steps = settings.steps or deeponet.STEPS
+    residuals = base.pod.residuals(base.rank) / base.unit
+    steps = options.steps or deeponet.STEPS
     total = steps + parameter_branch.STEPS * (method == "quadnet-mu")
-    with progress(total, LABELS[method], settings.progress) as bar:
+    with progress(total, LABELS[method], options.progress) as bar:
         if method == "quadnet":
             correction, shapes, left_out = _fixed_operator(base, residuals, order)
         else:
-            correction, shapes, left_out = _varying_operator(base, residuals, order, bar)
-        data = spatial_data(base.data, base.modes, shapes, candidate_vertices(base))
-        stage = deeponet.DeepONetTrainer(data, steps, settings.seed, settings.device)
-        rows = train_on_sample(base, data, stage, steps, bar)
+            correction, shapes, left_out = _varying_operator(base, residuals, order, options, bar)
+        candidates = candidate_vertices(len(base.data.snapshots.points), options)
+        data = spatial_data(base.data, base.modes, shapes, candidates)
+        stage = deeponet.DeepONetTrainer(data, steps, options.seed, options.device)
+        rows = train_on_sample(base, data, stage, steps, bar, options)
     # Products of extrapolated coefficients run wild. Leaving runs out tests one spacing, no more.
     correction = replace(correction, reach=0.5 + len(base.inputs) ** (-1 / base.inputs.shape[1]))
-    vertices = None if settings.vertices is None else data.vertices[rows]
+    vertices = None if options.vertices is None else data.vertices[rows]
     return Fit(
         base, method, correction, None, stage.export(rows), lambda: left_out * base.unit, vertices
     )
@@ -87,7 +89,7 @@ def _fixed_operator(
 
 
 def _varying_operator(
-    base: PodRbf, residuals: FloatArray, order: int, bar: Bar
+    base: PodRbf, residuals: FloatArray, order: int, options: NetworkOptions, bar: Bar
 ) -> tuple[Correction, FloatArray, FloatArray]:
     """Weights = terms @ constant + |coefficients|^2 * network(parameters).
 
@@ -103,10 +105,10 @@ def _varying_operator(
     squares = np.zeros(terms.shape[1])
     squares[np.cumsum(np.arange(1, base.rank + 1)) - 1] = 1
 
-    rows, settings = base.runs.thinned(parameter_branch.MOST_ROWS), base.settings
+    rows = base.design.thinned(parameter_branch.MOST_ROWS)
     gains, wanted = weights * (terms @ squares), weights[:, None] * targets
     hidden = parameter_branch.hidden_layers(
-        base.inputs[rows], gains[rows], wanted[rows], settings.seed, settings.device, bar
+        base.inputs[rows], gains[rows], wanted[rows], options.seed, options.device, bar
     )
     features = parameter_branch.features_of(hidden, base.inputs)
     design, unseen = (np.hstack([t, (t @ squares)[:, None] * features]) for t in (terms, unseen))

@@ -14,6 +14,7 @@ from quadrom_vtk.progress import Bar
 from quadrom_vtk.rom.networks import by_point
 from quadrom_vtk.training.networks.spatial_data import SpatialData
 from quadrom_vtk.training.pod_rbf import PodRbf
+from quadrom_vtk.training.settings import NetworkOptions
 
 if TYPE_CHECKING:
     from quadrom_vtk.training.networks.deeponet import DeepONetTrainer
@@ -24,24 +25,29 @@ _LEAST = 10
 _ROUNDS = 20
 
 
-def candidate_vertices(base: PodRbf) -> IntArray:
-    """The vertices, sorted, that the user named or that a sample is drawn from."""
-    count, wanted = len(base.data.snapshots.points), base.settings.vertices
+def candidate_vertices(count: int, options: NetworkOptions) -> IntArray:
+    """Of `count` vertices, sorted, those that the user named or that a sample is drawn from."""
+    wanted = options.vertices
     if wanted is not None and not isinstance(wanted, Real):
         return _named(wanted, count)
-    size = max(_ENOUGH, 2 * _sample_size(base)) if wanted is not None else _ENOUGH
+    size = max(_ENOUGH, 2 * _sample_size(count, wanted)) if wanted is not None else _ENOUGH
     if size >= count:
         return np.arange(count)
-    return np.sort(np.random.default_rng(base.settings.seed).choice(count, size, replace=False))
+    return np.sort(np.random.default_rng(options.seed).choice(count, size, replace=False))
 
 
 def train_on_sample(
-    base: PodRbf, data: SpatialData, stage: DeepONetTrainer, steps: int, bar: Bar
+    base: PodRbf,
+    data: SpatialData,
+    stage: DeepONetTrainer,
+    steps: int,
+    bar: Bar,
+    options: NetworkOptions,
 ) -> IntArray:
-    """Train the stage on the rows of `data` that the settings call for, and return them."""
-    size = _sample_size(base)
-    if (base.settings.sampling or "adaptive") != "adaptive" or size >= len(data.vertices):
-        rows = drawn_rows(base, data)
+    """Train the stage on the rows of `data` that the options call for, and return them."""
+    size = _sample_size(len(base.data.snapshots.points), options.vertices)
+    if (options.sampling or "adaptive") != "adaptive" or size >= len(data.vertices):
+        rows = drawn_rows(base, data, options)
         stage.train(rows, steps, bar)
         return rows
     # A quarter by QR, and the rest in rounds, where the networks are furthest off.
@@ -54,9 +60,13 @@ def train_on_sample(
     return rows
 
 
-def drawn_rows(base: PodRbf, data: SpatialData) -> IntArray:
+def drawn_rows(base: PodRbf, data: SpatialData, options: NetworkOptions) -> IntArray:
     """The rows of `data` to train on, by a rule that needs no network."""
-    count, size, rule = len(data.vertices), _sample_size(base), base.settings.sampling
+    count, size, rule = (
+        len(data.vertices),
+        _sample_size(len(base.data.snapshots.points), options.vertices),
+        options.sampling,
+    )
     if size >= count:
         return np.arange(count)
     if rule not in ("uniform", "boltzmann"):
@@ -67,12 +77,11 @@ def drawn_rows(base: PodRbf, data: SpatialData) -> IntArray:
         sizes = np.linalg.norm(residuals, axis=2).mean(axis=0)
         logs = -1 / (sizes / (sizes.mean() or 1.0) + 1e-6)
     # The largest of these keys are a draw without replacement, with chances exp(logs).
-    keys = logs + np.random.default_rng(base.settings.seed).gumbel(size=count)
+    keys = logs + np.random.default_rng(options.seed).gumbel(size=count)
     return np.sort(np.argsort(keys)[-size:])
 
 
-def _sample_size(base: PodRbf) -> int:
-    count, fraction = len(base.data.snapshots.points), base.settings.vertices
+def _sample_size(count: int, fraction: object) -> int:
     if not isinstance(fraction, Real):
         return count
     if not 0 < float(fraction) <= 1:

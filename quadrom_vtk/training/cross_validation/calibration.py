@@ -12,6 +12,7 @@ from quadrom_vtk.rom.rbf import distances
 from quadrom_vtk.training.cross_validation.held_out import HeldOut
 from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.pod_rbf import PodRbf
+from quadrom_vtk.training.scoring import Scorer
 
 COVERAGE = 0.9
 # A held-out error comes from a model of fewer runs, which errs up to this much more anyway.
@@ -24,7 +25,9 @@ def calibrate(fit: Fit, held: HeldOut | None) -> ErrorEstimate:
     """`held` corrects the quick leave-one-out errors, which keep the modes and the networks."""
     base, unseen = fit.base, fit.left_out_weights()
     unseen[:, : base.rank] = base.line_left_out
-    both = fit.errors(np.tile(base.rows, 2), np.vstack([fit.weights(base.runs), unseen]))
+    both = Scorer(base.data).errors(
+        fit, np.tile(base.rows, 2), np.vstack([fit.weights(base.design), unseen])
+    )
     floor, errors = np.split(both, 2)
     floor = np.maximum(np.minimum(floor, errors), _noise(base))
     errors = np.maximum(errors, floor)
@@ -79,7 +82,7 @@ def _patterns(fit: Fit, unseen: FloatArray, errors: FloatArray, groups: IntArray
         chosen.append(rows[np.unique(np.linspace(0, len(rows) - 1, _PATTERN_RUNS).astype(int))])
     rows = np.concatenate(chosen)
     shares = (groups[rows] == np.arange(len(chosen))[:, None]) / (errors * base.norms)[rows] ** 2
-    blocks = fit.map_misfit(_squares, base.rows[rows], unseen[rows], shares)
+    blocks = Scorer(base.data).map_misfit(_squares, fit, base.rows[rows], unseen[rows], shares)
     squares = np.hstack([part for _, part in blocks]) + TINY
     means = np.average(squares, axis=1, weights=base.data.snapshots.volumes)
     return np.sqrt(squares / means[:, None]).astype(np.float32)

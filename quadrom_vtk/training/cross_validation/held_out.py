@@ -15,6 +15,7 @@ from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.methods import fit_method
 from quadrom_vtk.training.pod.compression import Compressed
 from quadrom_vtk.training.pod_rbf import PodRbf, best_pod, fit_pod_rbf
+from quadrom_vtk.training.scoring import Scorer
 from quadrom_vtk.training.settings import Settings
 
 _FOLDS = 10
@@ -35,18 +36,22 @@ class HeldOut:
 
 def hold_out(fit: Fit, settings: Settings, dear: bool) -> HeldOut | None:
     """Score the procedure that made `fit`, or None where the runs are too few to spare one."""
-    data, runs = fit.base.data, fit.base.runs
-    dear = dear or settings.method == "auto" or len(runs) > _MANY_SNAPSHOTS
+    data, design = fit.base.data, fit.base.design
+    dear = dear or settings.method == "auto" or len(design) > _MANY_SNAPSHOTS
     wanted, most = _DEAR if dear else _CHEAP
     folds: list[IntArray] = []
     for rows in _folds(fit.base):
-        enough = len(folds) == most or sum(runs[fold].count for fold in folds) >= wanted
-        if not enough and np.delete(data.coordinates, rows, 0).any() and len(runs) - len(rows) > 1:
+        enough = len(folds) == most or sum(design[fold].count for fold in folds) >= wanted
+        if (
+            not enough
+            and np.delete(data.coordinates, rows, 0).any()
+            and len(design) - len(rows) > 1
+        ):
             folds.append(rows)
     if not folds:
         return None
     workers = data.snapshots.workers
-    task = partial(fold_errors, replace(data, snapshots=data.snapshots.local()), runs, settings)
+    task = partial(fold_errors, replace(data, snapshots=data.snapshots.local()), design, settings)
     errors = list((workers.map if workers else map)(task, folds))
     return HeldOut(np.concatenate(folds), np.hstack(errors))
 
@@ -62,14 +67,14 @@ def _folds(base: PodRbf) -> list[IntArray]:
         if np.median(in_line) > _TOO_EASY * np.median(alone):
             inner = np.random.default_rng(0).permutation(np.arange(1, base.lines.max()))
             return [np.flatnonzero(base.lines == line) for line in inner]
-    return list(base.runs.folds(_FOLDS))
+    return list(base.design.folds(_FOLDS))
 
 
-def fold_errors(data: Compressed, runs: Design, settings: Settings, held: IntArray) -> FloatArray:
+def fold_errors(data: Compressed, design: Design, settings: Settings, held: IntArray) -> FloatArray:
     """The errors at the snapshots `held` of models that know nothing of them: (4, len(held))."""
-    base = fit_pod_rbf(data, runs, np.delete(np.arange(len(runs)), held), settings)
-    fits = [fit_method(base)[0], *_baselines(base)]
-    return np.array([fit.errors(held, fit.weights(runs[held])) for fit in fits])
+    base = fit_pod_rbf(data, design, np.delete(np.arange(len(design)), held), settings)
+    fits = [fit_method(base, settings)[0], *_baselines(base)]
+    return np.array([Scorer(data).errors(fit, held, fit.weights(design[held])) for fit in fits])
 
 
 def table(fit: Fit, held: HeldOut) -> Validation:
@@ -81,11 +86,10 @@ def table(fit: Fit, held: HeldOut) -> Validation:
         Score(label, one.base.rank, float(errors.mean()), float(np.median(errors)), int(one.size))
         for label, one, errors in zip(labels, fits, held.errors, strict=True)
     )
-    return Validation(fit.base.runs[held.rows].count, tuple(scores))
+    return Validation(fit.base.design[held.rows].count, tuple(scores))
 
 
 def _baselines(base: PodRbf) -> list[Fit]:
-    if base.regressor_name == "network":
-        base = replace(base, settings=replace(base.settings, regressor=None))
+    base = replace(base, network=None) if base.network else base
     choice, rank = best_pod(base.options)
     return [Fit(base), fit_quad_ls(base, 2, None), Fit(replace(base, choice=choice, rank=rank))]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.study import Study
+from quadrom_vtk.study.study import Study
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.pod.compression import compress
 from quadrom_vtk.training.pod.decomposition import decompose
@@ -22,16 +22,29 @@ def loo_errors(
     kernel: str | None = None,
     magnitude: bool = False,
 ) -> FloatArray:
-    """Each snapshot's relative error under POD-RBF of the other runs: (M,).
+    """Leave-one-out cross-validation of POD-RBF.
 
     The modes and the interpolant are those of the other runs. The kernel, unless given, and the
     parameters' ranges are those of all. A run that errs far more than its neighbours is suspect.
+
+    Args:
+        study: the runs.
+        field: may be left out where the study has one.
+        rank: the number of POD modes.
+        kernel: the RBF's, by scipy's name; by default the spline that errs least.
+        magnitude: model a vector's length.
+
+    Returns:
+        (M,) the relative error at each snapshot, of a model that was fitted without its run.
+
+    Example:
+        >>> worst = study.names[qv.loo_errors(study, rank=8).argmax()]
     """
     settings = Settings(method="pod", rank=rank, kernel=kernel)
     [(name, as_magnitude)] = chosen_fields(study, field, magnitude).items()
-    runs = Design.of(study)
+    design = Design.of(study)
     data = compress(Snapshots(study, name, as_magnitude), rank)
-    base = fit_pod_rbf(data, runs, np.arange(len(runs)), settings)
+    base = fit_pod_rbf(data, design, np.arange(len(design)), settings)
     truth = base.pod.coefficients
     # Interpolation is linear, so it can come before the projection on each fold's own modes.
     predictions = base.choice.rbf.left_out(base.inputs, truth, base.groups)

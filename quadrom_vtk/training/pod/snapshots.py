@@ -13,7 +13,7 @@ from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.rom.accuracy.scoring import read_block, vertex_blocks
-from quadrom_vtk.study import Study
+from quadrom_vtk.study.study import Study
 
 Result = TypeVar("Result")
 

@@ -14,7 +14,7 @@ from quadrom_vtk.rom.rbf import KERNELS, distances
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.pod.compression import norms_of
 from quadrom_vtk.training.regression.rbf import Rbf
-from quadrom_vtk.training.settings import Settings
+from quadrom_vtk.training.settings import Search
 
 # A choice among kernels is made on at most this many snapshots, since each costs their cube.
 _MOST_ROWS = 600
@@ -62,19 +62,19 @@ class Candidate:
         return float(np.sqrt(self.misfit[:, :rank].sum(axis=1)).mean())
 
 
-def candidates(runs: Design, coefficients: FloatArray, settings: Settings) -> list[Candidate]:
-    """Every regressor that the settings leave open, scored on `coefficients` (M, K)."""
-    rows = runs.thinned(_MOST_ROWS)
-    few, targets = runs[rows], coefficients[rows]
+def candidates(design: Design, coefficients: FloatArray, search: Search) -> list[Candidate]:
+    """Every regressor that the search leaves open, scored on `coefficients` (M, K)."""
+    rows = design.thinned(_MOST_ROWS)
+    few, targets = design[rows], coefficients[rows]
     norms = norms_of(coefficients)[0][rows, None]
-    ways: dict[str | None, IntArray] = {n: lines[rows] for n, lines in runs.grid_lines().items()}
-    ways = ways or {None: few.groups if few.count > 1 else np.arange(len(few))}
+    ways: dict[str | None, IntArray] = {n: lines[rows] for n, lines in design.grid_lines().items()}
+    ways = ways or {None: few.units}
 
     def scored(log: tuple[str, ...], wide: bool) -> Iterator[Candidate]:
-        inputs = few.inputs(runs.space(log))
+        inputs = few.inputs(design.space(log))
         missed = (targets / norms) ** 2
         closeness = {axis: _closeness(inputs, groups) for axis, groups in ways.items()}
-        for regressor, rbf in _regressors(inputs, targets, settings, wide):
+        for regressor, rbf in _regressors(inputs, targets, search, wide):
             found = []
             for axis, groups in ways.items():
                 misfit = ((rbf.left_out(inputs, targets, groups) - targets) / norms) ** 2
@@ -85,15 +85,15 @@ def candidates(runs: Design, coefficients: FloatArray, settings: Settings) -> li
     def error(log: tuple[str, ...]) -> float:
         return min(candidate.interpolation_error(None) for candidate in scored(log, False))
 
-    log = settings.log or ()
-    if settings.log is None and settings.method == "auto":
+    log = search.log or ()
+    if search.log is None and search.wide:
         least = error(log)
-        for name, values in runs.parameters.items():
+        for name, values in design.parameters.items():
             if 0 < values.min() < values.max() and (tried := error((*log, name))) < least:
                 log, least = (*log, name), tried
         # The splines' choice of scale need not suit the other kernels.
         return [found for scales in dict.fromkeys([(), log]) for found in scored(scales, True)]
-    return list(scored(log, settings.method == "auto"))
+    return list(scored(log, search.wide))
 
 
 def _closeness(inputs: FloatArray, groups: IntArray) -> float:
@@ -107,15 +107,15 @@ def _closeness(inputs: FloatArray, groups: IntArray) -> float:
 
 
 def _regressors(
-    inputs: FloatArray, targets: FloatArray, settings: Settings, wide: bool
+    inputs: FloatArray, targets: FloatArray, search: Search, wide: bool
 ) -> Iterator[tuple[str, Rbf]]:
     count, dimension = inputs.shape
-    if settings.regressor != "gp":
+    if search.regressor != "gp":
         spacing = count ** (-1 / dimension)
-        for name in [settings.kernel] if settings.kernel else KERNELS if wide else _SPLINES:
+        for name in [search.kernel] if search.kernel else KERNELS if wide else _SPLINES:
             widths = np.geomspace(spacing, 3, 8) if KERNELS[name].has_width else np.ones(1)
             yield from (("rbf", Rbf(name, np.full(dimension, width))) for width in widths)
-    if settings.regressor == "gp" or (wide and not settings.regressor and not settings.kernel):
+    if search.regressor == "gp" or (wide and not search.regressor and not search.kernel):
         from quadrom_vtk.training.regression.gaussian_process import COVARIANCES, tuned_process
 
         yield from (("gp", tuned_process(name, inputs, targets)) for name in COVARIANCES)

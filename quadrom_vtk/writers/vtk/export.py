@@ -16,7 +16,7 @@ from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.geometry.grid import to_vtk
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.times import select_times
-from quadrom_vtk.study import Study
+from quadrom_vtk.study.study import Study
 from quadrom_vtk.writers.vtk.steps import attach, write_steps
 
 
@@ -57,8 +57,8 @@ def export_case(case: Path, selection: Selection, path: Path, inputs: Sequence[P
             solution = source.read(moment, selection.fields)
             grid, fields = to_vtk(target or solution.mesh), solution.fields
             if matcher:
-                align = matcher.mapping(solution.mesh, str(case))
-                fields = {name: align(values) for name, values in fields.items()}
+                mapping = matcher.mapping(solution.mesh, str(case))
+                fields = {name: mapping(values) for name, values in fields.items()}
             attach(grid.GetPointData(), fields)
             yield moment or 0.0, grid
 

@@ -96,7 +96,7 @@ MODES = "model/parts/0/vertex_values.npy"
         (b"\x89HDF\r\n\x1a\n" + bytes(99), "is a study"),
         (b"case,mu\n", "another kind"),
         (b"PK\x05\x06" + bytes(18), "zip of another kind"),
-        (repacked(lambda m: m["format.json"].update(version=2)), "newer format version 2"),
+        (repacked(lambda m: m["format.json"].update(version=3)), "newer format version 3"),
         (repacked(lambda m: m["format.json"].update(format="other")), "another kind"),
         (repacked(lambda m: m.update({MODES: m[MODES][:-1] + b"\0"}), False), "bad checksum"),
         (repacked(lambda m: m.pop(MODES)), "altered or damaged"),

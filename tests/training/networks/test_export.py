@@ -33,13 +33,13 @@ def test_quadnet_mu(monkeypatch, tmp_path, field):
     qv.train(bumps(), field, steps=60, validate=False).save(tmp_path / "model.qrom")
     model = qv.load(tmp_path / "model.qrom")
     part, [stage], inputs = model.field(), spatial, model.space.inputs(0.4)[0]
-    correction = part.dynamics.correction
+    correction = part.weights.correction
 
     branch, trunk = in_torch(stage._towers, stage._data.branch, stage._data.trunk)
     shapes = np.pad(branch * trunk, ((0, 0), (0, 1)), constant_values=1) @ part.network.mixing
     last = correction.network.layers[-1]
     gains = np.tanh(in_torch(parameter[0], inputs * UNIT_SPREAD)[0]) @ last[:-1] + last[-1]
-    terms = polynomial_terms(part.dynamics.coefficients(inputs) / correction.unit, 2)
+    terms = polynomial_terms(part.weights.coefficients(inputs) / correction.unit, 2)
     weights = correction.unit * (terms @ correction.constant + terms @ correction.gain * gains)[0]
     expected = weights @ shapes.reshape(len(shapes), len(weights), -1)
     pod = model.on().pod_part(0.4).ravel()
@@ -52,8 +52,8 @@ def test_quadnet_mu(monkeypatch, tmp_path, field):
 def test_the_paper_preset(monkeypatch, method, field):
     seen, train = {}, paper._train
 
-    def record(network, base, data, rows, terms, coefficients, size, method):
-        train(network, base, data, rows, terms, coefficients, size, method)
+    def record(network, base, data, rows, terms, coefficients, size, method, options):
+        train(network, base, data, rows, terms, coefficients, size, method, options)
         space = network.space
         with torch.no_grad():
             shapes = network.shapes(space.tensor(np.stack(padded(data))))

@@ -1,4 +1,4 @@
-"""Study -> file, one snapshot at a time."""
+"""A study's contents -> file, one snapshot at a time."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, check_output, replacing
-from quadrom_vtk.study import Study
-from quadrom_vtk.study_file import hdf5
-from quadrom_vtk.study_file.store import block_checksums, block_count
+from quadrom_vtk.geometry.mesh import VERTICES
+from quadrom_vtk.study.contents import StudyContents
+from quadrom_vtk.study.file import hdf5, schema
+from quadrom_vtk.study.file.store import block_checksums, block_count
+from quadrom_vtk.study.store import Key
 
 _OTHER_KINDS = re.compile(r"\.(qrom|p?vt[iprsu]|vt[km]|pvd|xd?mf|foam|[ct]sv|xlsx|np[yz])")
 
@@ -29,50 +31,56 @@ def check_study_name(path: PathLike) -> None:
         )
 
 
-def save_study(study: Study, path: PathLike, advance: Callable[[], object] = lambda: None) -> None:
-    """Write the file, whole or not at all. `advance` is called after each field of a snapshot."""
-    if not len(study):
+def save_study(
+    study: StudyContents, path: PathLike, advance: Callable[[], object] = lambda: None
+) -> None:
+    """Write the file, whole or not at all. `advance` is called after each array of a snapshot."""
+    count, shapes = len(study._rows), study._store.shapes
+    if not count:
         raise QuadROMError(f"{path}: the study has no snapshots. Choose at least one run.")
-    check_output(path, [study.path])
+    check_output(path, [study._store.path])
     check_study_name(path)
-    small = _small_arrays(study)
-    count, vertices = len(study), len(study.geometry.points)
+    keys = sorted(shapes, key=lambda key: key.at != VERTICES)
+    small = _small_arrays(study, keys)
     layout = {name: (array.shape, array.dtype.str) for name, array in small.items()}
     layout["checksum"] = ((1,), "<u4")
-    for index, shape in enumerate(study._store.shapes.values()):
-        layout[f"field_{index}_checksums"] = ((count, block_count(vertices)), "<u4")
-        layout[f"field_{index}"] = ((count, vertices, *shape), "<f8")
+    for index, key in enumerate(keys):
+        layout[f"field_{index}_checksums"] = ((count, block_count(shapes[key][0])), "<u4")
+        layout[f"field_{index}"] = ((count, *shapes[key]), "<f8")
     with replacing(path) as temporary, temporary.open("w+b") as file:
         extents = hdf5.lay_out(file, layout)
         for name, array in small.items():
             extents[name].write(file, array)
-        fields = [extents[f"field_{index}"] for index in range(len(study.field_names))]
-        for index, name in enumerate(study.field_names):
+        fields = [extents[f"field_{index}"] for index in range(len(keys))]
+        for index, key in enumerate(keys):
             file.seek(fields[index].offset)
-            checksums = _write_field(file, study, name, advance)
+            checksums = _write_field(file, study, key, advance)
             extents[f"field_{index}_checksums"].write(file, checksums)
         extents["checksum"].write(file, [hdf5.checksum(file, [*fields, extents["checksum"]])])
 
 
 def _write_field(
-    file: BinaryIO, study: Study, name: str, advance: Callable[[], object]
+    file: BinaryIO, study: StudyContents, key: Key, advance: Callable[[], object]
 ) -> NDArray[np.uint32]:
-    checksums = np.empty((len(study), block_count(len(study.geometry.points))), np.uint32)
-    for row in range(len(study)):
-        snapshot = study._store.read(name, study._rows[row : row + 1], slice(None))[0]
-        values = np.ascontiguousarray(snapshot, "<f8")
+    store, rows = study._store, study._rows
+    checksums = np.empty((len(rows), block_count(store.shapes[key][0])), np.uint32)
+    for row in range(len(rows)):
+        values = np.ascontiguousarray(store.read(key, rows[row : row + 1], slice(None))[0], "<f8")
         file.write(values.data)
         checksums[row] = block_checksums(values)
         advance()
     return checksums
 
 
-def _small_arrays(study: Study) -> dict[str, NDArray[Any]]:
-    # Names go in JSON and not in HDF5 paths, which give "/" and "." a meaning.
+def _small_arrays(study: StudyContents, keys: list[Key]) -> dict[str, NDArray[Any]]:
+    mesh, fields = study.geometry, [key.field for key in keys if key.at == VERTICES]
     header = {
         "parameters": list(study.parameters),
-        "fields": list(study.field_names),
-        "names": list(study.names),
+        "fields": fields,
+        "located": keys[len(fields) :],
+        "solved_at": {name: at for name, at in study.solved_at.items() if name in fields},
+        "patches": mesh.patches.names,
+        "names": study.names,
         "time_parameter": study.time_parameter,
         "region": study.region,
         "skipped": study.skipped,
@@ -82,5 +90,6 @@ def _small_arrays(study: Study) -> dict[str, NDArray[Any]]:
         "header": np.frombuffer(json.dumps(header).encode("ascii"), np.uint8),
         "parameters": np.column_stack(list(study.parameters.values())).astype("<f8"),
         "runs": study.runs.astype("<i8"),
-        **{f"mesh_{name}": array for name, array in study.geometry.arrays().items()},
+        **{f"mesh_{name}": getattr(mesh, name) for name in schema.MESH},
+        **{f"patch_{name}": getattr(mesh.patches, name) for name in schema.PATCHES},
     }

@@ -1,4 +1,7 @@
-"""Messages between parent and child: a line of JSON, then the bytes of the arrays in it."""
+"""Messages between a process and its reading child: a line of JSON, then its arrays' bytes.
+
+They are never pickled: ParaView's Python is another one, and a reader may have been misled.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +13,8 @@ import numpy as np
 _ARRAY = "\0array"  # a key that is no field's name
 
 
-def send(stream: Any, message: object) -> None:
-    """Write plain data that may hold numpy arrays."""
+def send(stream: Any, message: dict[str, Any]) -> None:
+    """Write plain data, which may hold numpy arrays at any depth."""
     arrays = []
 
     def describe(array: Any) -> object:
@@ -24,19 +27,25 @@ def send(stream: Any, message: object) -> None:
     stream.flush()
 
 
-def receive(stream: Any) -> Any:
-    """Read one message, or raise EOFError if the other side has gone."""
+def receive(stream: Any) -> dict[str, Any]:
+    """Read one message, or raise EOFError if the other side has gone or says something else."""
 
     def restore(item: dict[str, Any]) -> object:
         if _ARRAY not in item:
             return item
         array = np.empty(*item[_ARRAY])
-        if stream.readinto(array.reshape(-1).view(np.uint8)) != array.nbytes:
+        if (
+            array.dtype.hasobject
+            or stream.readinto(array.reshape(-1).view(np.uint8)) != array.nbytes
+        ):
             raise EOFError
         return array
 
     # Python's start-up files can print before the child takes over its output.
     while (line := stream.readline()).endswith(b"\n"):
         if line.startswith(b'{"'):
-            return json.loads(line, object_hook=restore)
+            try:
+                return json.loads(line, object_hook=restore)
+            except (TypeError, ValueError):
+                break
     raise EOFError

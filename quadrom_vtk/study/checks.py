@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ def checked_mesh(mesh: Any) -> Mesh:
         from quadrom_vtk.geometry.grid import from_vtk
 
         mesh = from_vtk(mesh)
-    return Mesh.from_arrays(mesh.arrays(), "The study")
+    return replace(Mesh.from_arrays(mesh.arrays(), "The study"), patches=mesh.patches)
 
 
 def checked_parameters(parameters: Any, time_parameter: str | None) -> dict[str, FloatArray]:

@@ -5,7 +5,7 @@ import io
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quadrom_vtk.study_file.sparse import SparseFile
+from quadrom_vtk.study.file.sparse import SparseFile
 
 
 @given(st.lists(st.tuples(st.integers(0, 40), st.binary(min_size=1)), min_size=1), st.data())

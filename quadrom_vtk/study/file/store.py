@@ -12,9 +12,10 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.study_file.hdf5 import Extent, altered, read_into
+from quadrom_vtk.study.file.hdf5 import Extent, altered, read_into
+from quadrom_vtk.study.store import Key, Shapes
 
-BLOCK = 4096  # vertices under one checksum
+BLOCK = 4096  # vertices, cells or faces under one checksum
 
 
 def block_count(vertices: int) -> int:
@@ -31,7 +32,7 @@ class FileStore:
     """The fields of one study file. It holds no open file, so the file can be replaced.
 
     Args:
-        fields: by name, where the (M, N[, C]) array lies and its (M, blocks) checksums.
+        fields: where each (M, n[, C]) array lies and its (M, blocks) checksums.
         seal: where the file's own checksum lies, and its value.
         names: (M,) labels, for messages.
     """
@@ -39,30 +40,30 @@ class FileStore:
     def __init__(
         self,
         path: Path,
-        fields: Mapping[str, tuple[Extent, IntArray]],
+        fields: Mapping[Key, tuple[Extent, IntArray]],
         seal: tuple[Extent, int],
         names: Sequence[str],
     ) -> None:
         self.path: Path | None = path.absolute()
-        self.shapes = {name: extent.shape[2:] for name, (extent, _) in fields.items()}
+        self.shapes: Shapes = {key: extent.shape[1:] for key, (extent, _) in fields.items()}
         self._seal_extent, self.seal = seal
         self._file, self._fields, self._names = path.absolute(), fields, names
         # Training passes over the file several times. A block is checked the first time only.
-        self._checked = {name: np.zeros(sums.shape, bool) for name, (_, sums) in fields.items()}
+        self._checked = {key: np.zeros(sums.shape, bool) for key, (_, sums) in fields.items()}
         self._state: tuple[int, ...] = ()
 
-    def read(self, name: str, rows: IntArray, vertices: slice) -> FloatArray:
+    def read(self, key: Key, rows: IntArray, places: slice) -> FloatArray:
         """(len(rows), n[, C]), with no more memory than that and one row."""
-        extent, _ = self._fields[name]
-        wanted = range(*vertices.indices(extent.shape[1]))
-        values = np.empty((len(rows), len(wanted), *self.shapes[name]), "<f8")
+        extent, _ = self._fields[key]
+        wanted = range(*places.indices(extent.shape[1]))
+        values = np.empty((len(rows), len(wanted), *extent.shape[2:]), "<f8")
         if not values.size:
             return values
         try:
             with self._file.open("rb") as file:
                 self._notice_changes(file)
                 for row, target in zip(rows.tolist(), values, strict=True):
-                    self._read_row(file, name, row, wanted, target)
+                    self._read_row(file, key, row, wanted, target)
         except OSError as error:
             raise QuadROMError(
                 f"{self._file}: cannot be read any more ({error.strerror}). "
@@ -82,14 +83,14 @@ class FileStore:
             self._state = state
 
     def _read_row(
-        self, file: BinaryIO, name: str, row: int, wanted: range, target: FloatArray
+        self, file: BinaryIO, key: Key, row: int, wanted: range, target: FloatArray
     ) -> None:
-        extent, checksums = self._fields[name]
+        extent, checksums = self._fields[key]
         vertices, width = extent.shape[1], target[0].nbytes
         start = extent.offset + row * vertices * width
         low, high = sorted((wanted[0], wanted[-1]))
         blocks = slice(low // BLOCK, high // BLOCK + 1)
-        checked = self._checked[name][row, blocks]
+        checked = self._checked[key][row, blocks]
         if wanted.step == 1 and checked.all():
             read_into(file, start + low * width, target)
             return
@@ -97,7 +98,8 @@ class FileStore:
         whole = np.empty((stop - first, *target.shape[1:]), target.dtype)
         read_into(file, start + first * width, whole)
         if not checked.all() and block_checksums(whole) != checksums[row, blocks].tolist():
-            raise altered(self._file, f"field {name!r} of {self._names[row]} fails its checksum")
+            snapshot = f"field {key.field!r} of {self._names[row]}"
+            raise altered(self._file, f"{snapshot} fails its checksum")
         checked[:] = True
         target[:] = whole[wanted[0] - first :: wanted.step][: len(wanted)]
 

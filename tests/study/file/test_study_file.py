@@ -14,7 +14,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import quadrom_vtk as qv
-from quadrom_vtk.study_file import describe_study, hdf5, open_study
+from quadrom_vtk.study.describe import describe_study
+from quadrom_vtk.study.file import hdf5
+from quadrom_vtk.study.study import open_study
 from tests.mishaps import ODD_NAMES, contents, full_disk
 from tests.sweep import assert_exact, square, sweep_study
 
@@ -183,8 +185,8 @@ def test_a_right_checksum_does_not_excuse_wrong_contents(path, name, array):
 def test_a_newer_format_and_other_kinds_of_file_are_called_so(path):
     path.write_bytes(VERSION_1.read_bytes())
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
-    assert "newer format (version 2)" in refusal(path)
+        file.attrs["format_version"] = 3
+    assert "newer format (version 3)" in refusal(path)
     h5py.File(path, "w").close()
     assert "another kind of HDF5 file" in refusal(path)
     zipfile.ZipFile(path, "w").close()

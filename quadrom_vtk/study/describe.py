@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from quadrom_vtk.study import Study
+from quadrom_vtk.study.study import Study
 
 
 def describe_study(study: Study) -> dict[str, Any]:

@@ -6,10 +6,11 @@ would follow links, and load plugins, that a file names.
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -20,10 +21,9 @@ from numpy.typing import NDArray
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.study_file.sparse import SparseFile
+from quadrom_vtk.study.file.schema import FORMAT, VERSION
+from quadrom_vtk.study.file.sparse import SparseFile
 
-FORMAT = b"quadrom-study"
-VERSION = 1
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _HEAD = 4096  # bytes, within which a study names its format
 
@@ -98,6 +98,30 @@ def locate(file: BinaryIO, path: Path, names: Iterable[str]) -> dict[str, Extent
 
     They are asked for by name, as HDF5 1.12 crashes on listing a damaged group.
     """
+    size = os.fstat(file.fileno()).st_size
+    with _opened(file, path) as root:
+        present = takewhile(lambda name: root.id.links.exists(name.encode()), names)
+        return {name: _extent(root, name, size, path) for name in present}
+
+
+def format_version(file: BinaryIO, path: Path) -> int:
+    """The version of a study file that this release can read."""
+    with _opened(file, path) as root:
+        found = root.attrs.get("format")
+        if not isinstance(found, bytes | str) or found not in (FORMAT, FORMAT.decode()):
+            raise _other_kind(path, "another kind of HDF5 file (for FEniCS output, name the .xdmf)")
+        version = int(root.attrs["format_version"])
+    if version > VERSION:
+        raise QuadROMError(
+            f"{path}: the study has a newer format (version {version}) than this quadrom-vtk "
+            f"reads ({VERSION}). Upgrade quadrom-vtk."
+        )
+    return version
+
+
+@contextlib.contextmanager
+def _opened(file: BinaryIO, path: Path) -> Iterator[h5py.File]:
+    file.seek(0)
     head = file.read(_HEAD)
     if not head.startswith(_SIGNATURE):
         if _SIGNATURE.startswith(head):
@@ -108,9 +132,7 @@ def locate(file: BinaryIO, path: Path, names: Iterable[str]) -> dict[str, Extent
     size = os.fstat(file.fileno()).st_size
     try:
         with h5py.File(file, "r") as root:
-            _check_format(root, path)
-            present = takewhile(lambda name: root.id.links.exists(name.encode()), names)
-            return {name: _extent(root, name, size, path) for name in present}
+            yield root
     except QuadROMError:
         raise
     except Exception as error:  # h5py raises many kinds, by where the damage is
@@ -147,18 +169,6 @@ def _other_kind(path: Path, kind: str) -> QuadROMError:
         f"{path}: is not a study file, but {kind or 'another kind of file'}. "
         "Give a file that 'quadrom convert' wrote, or a run table."
     )
-
-
-def _check_format(root: h5py.File, path: Path) -> None:
-    found = root.attrs.get("format")
-    if not isinstance(found, bytes | str) or found not in (FORMAT, FORMAT.decode()):
-        raise _other_kind(path, "another kind of HDF5 file (for FEniCS output, name the .xdmf)")
-    version = int(root.attrs["format_version"])
-    if version > VERSION:
-        raise QuadROMError(
-            f"{path}: the study has a newer format (version {version}) than this quadrom-vtk "
-            f"reads ({VERSION}). Upgrade quadrom-vtk."
-        )
 
 
 def _extent(root: h5py.File, name: str, size: int, path: Path) -> Extent:

@@ -1,0 +1,1 @@
+"""`Model`, `load` and `train` as users call them: above all the layers that they join."""

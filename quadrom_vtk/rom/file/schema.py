@@ -1,0 +1,92 @@
+"""The model file's format, written down apart from the classes. docs/model-file.md explains it.
+
+A change to it needs the next `VERSION`, a step in `upgrades`, and a small file in the tests.
+"""
+
+from __future__ import annotations
+
+from quadrom_vtk.schema import Array, Either, ListOf, MapOf, Nullable, Record
+
+FORMAT = "quadrom-model"
+VERSION = 2
+
+FLOATS, INTEGERS = Array("f"), Array("iu")
+
+PATCHES = Record(
+    "patches",
+    names=ListOf(str),
+    starts=INTEGERS,
+    connectivity=INTEGERS,
+    offsets=INTEGERS,
+    cells=INTEGERS,
+)
+MESH = Record(
+    "mesh",
+    points=FLOATS,
+    connectivity=INTEGERS,
+    offsets=INTEGERS,
+    cell_types=INTEGERS,
+    faces=INTEGERS,
+    patches=PATCHES,
+)
+PARAMETER = Record("parameter", name=str, low=float, high=float, log=bool)
+SPACE = Record("space", parameters=ListOf(PARAMETER), ties=FLOATS)
+
+RBF = Record("regressor", kernel=str, centres=FLOATS, widths=FLOATS, weights=FLOATS)
+NETWORK = Record("network", layers=ListOf(FLOATS))
+DEEPONET = Record(
+    "DeepONet",
+    mode_scaling=FLOATS,
+    point_scaling=FLOATS,
+    branch=NETWORK,
+    trunk=NETWORK,
+    mixing=FLOATS,
+)
+CORRECTION = Record(
+    "correction",
+    order=int,
+    unit=float,
+    constant=FLOATS,
+    gain=Nullable(FLOATS),
+    network=Nullable(NETWORK),
+    reach=Nullable(float),
+)
+WEIGHTS = Record("weights", coefficients=Either(RBF, NETWORK), correction=Nullable(CORRECTION))
+
+ESTIMATE = Record(
+    "error estimate",
+    centres=FLOATS,
+    floor=FLOATS,
+    added=FLOATS,
+    gaps=FLOATS,
+    factor=float,
+    groups=INTEGERS,
+    patterns=FLOATS,
+)
+SCORE = Record("score", label=str, rank=int, mean=float, median=float, size=int)
+VALIDATION = Record("validation", runs=int, scores=ListOf(SCORE))
+EXPANSION = Record(
+    "expansion",
+    values=FLOATS,
+    typical_norm=float,
+    estimate=ESTIMATE,
+    validation=Nullable(VALIDATION),
+)
+
+FIELD = Record(
+    "field",
+    source=str,
+    magnitude=bool,
+    volume_weighted=bool,
+    method=str,
+    regressor=str,
+    parameters=ListOf(PARAMETER),
+    weights=WEIGHTS,
+    expansions=MapOf(EXPANSION),
+    network=Nullable(DEEPONET),
+    singular_values=FLOATS,
+    trained_vertices=Nullable(INTEGERS),
+)
+MODEL = Record(
+    "model", geometry=MESH, space=SPACE, time_parameter=Nullable(str), parts=ListOf(FIELD)
+)

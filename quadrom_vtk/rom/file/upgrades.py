@@ -1,0 +1,36 @@
+"""An older model file brought up to date as plain data, by one step for each version."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def _from_1(model: dict[str, Any], added: Arrays) -> None:
+    """Version 1 has no patches, a basis at the vertices alone, and one scale for all fields."""
+    patches: dict[str, Any] = {"names": []}
+    for name, size in (("starts", 1), ("connectivity", 0), ("offsets", 1), ("cells", 0)):
+        patches[name] = f"patch {name}"
+        added[patches[name]] = np.zeros(size, np.int64)
+    model["geometry"]["patches"] = patches
+    for part in model["parts"]:
+        vertices = {name: part.pop(name) for name in ("typical_norm", "estimate", "validation")}
+        part["expansions"] = {"vertices": {"values": part.pop("vertex_values"), **vertices}}
+        part["weights"] = part.pop("dynamics")
+        part["parameters"] = [p for p in model["space"]["parameters"] if p["low"] < p["high"]]
+
+
+STEPS = {1: _from_1}
+
+
+def upgrade(version: int, model: dict[str, Any]) -> Arrays:
+    """Change that version's model.json in place, and return the arrays that it newly names."""
+    added: Arrays = {}
+    while version in STEPS:
+        STEPS[version](model, added)
+        version += 1
+    return added

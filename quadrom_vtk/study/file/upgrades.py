@@ -1,0 +1,27 @@
+"""An older study file brought up to date as plain data, by one step for each version."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def _from_1(header: dict[str, Any], arrays: Arrays) -> None:
+    """Version 1 has values at the vertices alone, and does not say where the solver had them."""
+    header.update(located=[], solved_at={}, patches=[])
+    for name, size in (("starts", 1), ("connectivity", 0), ("offsets", 1), ("cells", 0)):
+        arrays[f"patch_{name}"] = np.zeros(size, np.int64)
+
+
+STEPS = {1: _from_1}
+
+
+def upgrade(version: int, header: dict[str, Any], arrays: Arrays) -> None:
+    """Change the header and the small arrays of a file of that version, in place."""
+    while version in STEPS:
+        STEPS[version](header, arrays)
+        version += 1
