@@ -59,6 +59,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
     if times := [f"{time:.10g}" for time in facts["times"] if time is not None]:
         shown = times if len(times) <= 12 else [*times[:6], "...", *times[-3:]]
         yield f"Times ({len(times)}): {', '.join(shown)}"
+    if patches := facts.get("patches"):
+        yield "Patches: " + ", ".join(f"{name} ({n:,} faces)" for name, n in patches.items())
     for name, parameter in facts.get("parameters", {}).items():
         yield f"Parameter {name}: {_span(parameter['range'])}"
     yield "Fields:" if facts.get("time") is None else f"Fields at time {facts['time']:.10g}:"
@@ -71,6 +73,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
 def _field(field: dict[str, Any], vertices: int) -> str:
     components = field["components"]
     words = [f"{components} components, magnitude " * (components > 1) + _span(field["range"])]
+    if others := field.get("locations", [])[1:]:
+        words.append(f"with the solver's own {' and '.join(others)}")
     if field.get("not_finite"):
         words.append(f"{field['not_finite']:,} values are not finite")
     if field.get("vertices", vertices) != vertices:

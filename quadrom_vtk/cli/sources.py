@@ -39,6 +39,11 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MESH",
         help="carry runs on other meshes to the first run's mesh, or to MESH",
     )
+    group.add_argument(
+        "--no-cells",
+        action="store_true",
+        help="leave out the solver's own cell and face values, and keep those at the vertices",
+    )
     group.add_argument("--skip-bad", action="store_true", help="go on without unreadable runs")
     group.add_argument(
         "--jobs", type=int, help="how many processes read (default: one a core, up to 8)"
@@ -58,6 +63,7 @@ def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str]
         entries=arguments.entry,
         resample=arguments.resample,
         skip_bad=arguments.skip_bad,
+        cells=not arguments.no_cells,
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
     )
@@ -92,7 +98,8 @@ def selection_of(arguments: argparse.Namespace, fields: Sequence[str] | None) ->
     """What the flags ask of each run."""
     from quadrom_vtk.conversion.read_study import select
 
-    return select(fields, time_of(arguments), arguments.region, arguments.entry, arguments.resample)
+    choices = arguments.region, arguments.entry, arguments.resample, not arguments.no_cells
+    return select(fields, time_of(arguments), *choices)
 
 
 def add_field_argument(parser: argparse.ArgumentParser) -> None:

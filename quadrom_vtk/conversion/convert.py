@@ -19,6 +19,7 @@ from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.conversion.selection import Selection, digest
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import writing
+from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.progress import progress
@@ -72,12 +73,17 @@ class Conversion:
             verdict.warn_of_left_out(set(reference.field_names) - set(usual_fields), source)
             self.selection = replace(self.selection, fields=usual_fields)
             reports, reference, store = self._read_all(self.runs, source)
+        leaders = self.runs
         sizes = Counter(report.other_size for report in reports if report.other_size)
         good = sum(report.fault is None for report in reports)
         if sizes and max(sizes.values()) > good and self.selection.mesh is None:
             # The first run is the odd one out, and not all the others.
             usual = max(sizes, key=lambda size: sizes[size])
             leaders = [report.run for report in reports if report.other_size == usual]
+            reports, reference, store = self._read_all(leaders, source)
+        if unshared := {report.run.name: report.unshared for report in reports if report.unshared}:
+            verdict.warn_of_unshared(unshared, reference.names[0], source)
+            self.selection = replace(self.selection, unshared=frozenset().union(*unshared.values()))
             reports, reference, store = self._read_all(leaders, source)
         verdict.judge(reports, source, skip_bad)
         return reports, verdict.study_of(reports, reference, store, self.selection, source)
@@ -87,10 +93,11 @@ class Conversion:
     ) -> tuple[list[RunReport], Study, partial[PartStore]]:
         """Read every run onto the mesh of the first readable leader."""
         reference, settled = self._reference(leaders, source)
-        mesh, shapes = mesh_digest(reference.geometry), reference._store.shapes
+        shapes = reference._store.shapes
+        mesh = mesh_digest(reference.geometry, shapes)
         sizes = tuple(map(math.prod, shapes.values()))
-        layout = digest(mesh, {key.field: shape[1:] for key, shape in shapes.items()})
-        parts = Parts(self.output.absolute(), layout, sizes)
+        layout = {k.field if k.at == VERTICES else tuple(k): s[1:] for k, s in shapes.items()}
+        parts = Parts(self.output.absolute(), digest(mesh, layout), sizes)
         held = self._held(mesh, shapes)
         mesh_name = str(self.selection.mesh or reference.names[0])
         reader = Reader(self.selection, reference, mesh_name, parts, frozenset(held))
@@ -127,6 +134,8 @@ class Conversion:
                 continue
             study, fresh = outcome.result
             if fresh:
+                # A study of version 1 may hold all of it. It was read to learn that.
+                fresh = not any(_repeats(study, old) for old in self._known if not old.solved_at)
                 study = self._kept(study)
             return study, RunReport(run, fresh=fresh, notices=[text for text, _ in outcome.notices])
         raise verdict.bad_runs(failures, source)
@@ -147,7 +156,7 @@ class Conversion:
         for study in self._known:
             if (
                 shapes.items() <= study._store.shapes.items()
-                and mesh_digest(study.geometry) == mesh
+                and mesh_digest(study.geometry, shapes) == mesh
             ):
                 for row, (_, stamp) in enumerate(study._origins):
                     with contextlib.suppress(QuadROMError):
@@ -155,3 +164,10 @@ class Conversion:
                             study[row].snapshots(key.field, at=key.at)
                         held[stamp] = (study, row)
         return held
+
+
+def _repeats(study: Study, old: Study) -> bool:
+    """Whether the one snapshot of `study` is all in `old`."""
+    same = mesh_digest(study.geometry) == mesh_digest(old.geometry)
+    stamped = study._origins[0] in old._origins
+    return same and stamped and study._store.shapes.items() <= old._store.shapes.items()

@@ -1,16 +1,17 @@
-"""Bringing a run's values to the vertices of the study's mesh, by position."""
+"""Finding how a run's mesh lies against the study's, by the positions of their vertices."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.conversion.mapping import MeshMapping
 from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.renumbering import Renumbering
 from quadrom_vtk.transfer.carry import Transfer
 
 # Two vertices are one if they differ by no more than six printed digits allow, and by far less
@@ -19,23 +20,6 @@ _OF_THE_COORDINATES = 1e-5
 _OF_THE_SPACING = 0.05
 _COINCIDENT = 1e-12  # of the mesh's size
 _SAME_DOMAIN = 0.03  # of the mesh's size: the most by which facets on a curved wall may differ
-
-
-@dataclass(frozen=True, eq=False)
-class MeshMapping:
-    """How a run's `mesh` lies against the study's. Call it on (n[, C]) values, for (N[, C]).
-
-    Either `order` (N,) has the run's vertex for each of the study's, or the values are carried.
-    """
-
-    mesh: Mesh
-    order: IntArray | slice | None = None
-    transfer: Transfer | None = None
-
-    def __call__(self, values: FloatArray) -> FloatArray:
-        if self.transfer is None:
-            return values[self.order]
-        return self.transfer.carry(values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
 
 class OtherMesh(QuadROMError):
@@ -54,21 +38,24 @@ class Matcher:
 
     def mapping(self, mesh: Mesh, where: str) -> MeshMapping:
         """From `mesh` to the study's, or an error that starts with `where`."""
-        if _same_mesh(mesh, self._reference):
-            return MeshMapping(mesh, slice(None))
         # The times of a run, and often the runs of a batch, share a mesh.
-        if self._last is None or not _same_mesh(mesh, self._last.mesh):
+        if self._last is None or not _same_with_patches(mesh, self._last.mesh):
             self._last = self._search(mesh, where)
         return self._last
 
+    def _renumbered(self, mesh: Mesh, vertices: IntArray | slice) -> MeshMapping:
+        return MeshMapping(self._reference, mesh, Renumbering(self._reference, mesh, vertices))
+
     def _search(self, mesh: Mesh, where: str) -> MeshMapping:
         reference = self._reference
+        if _same_mesh(mesh, reference):
+            return self._renumbered(mesh, slice(None))
         same_count = len(mesh.points) == len(reference.points)
         same_cells = same_count and _same_cells(mesh, reference)
         if same_cells and self._near(mesh.points):
-            return MeshMapping(mesh, slice(None))
+            return self._renumbered(mesh, slice(None))
         if same_count and (order := self._order(mesh)) is not None:
-            return MeshMapping(mesh, order)
+            return self._renumbered(mesh, order)
         if self._resample:
             return self._carrier(mesh, where, same_cells)
         if same_cells:
@@ -155,7 +142,7 @@ class Matcher:
             warn(f"{where}: {fault}. They take the nearest value.")
         elif moved:
             warn(f"{where}: {self._moved(mesh)} Its values are carried over by position.")
-        return MeshMapping(mesh, transfer=transfer)
+        return MeshMapping(self._reference, mesh, transfer=transfer)
 
 
 def _search_tree(points: FloatArray) -> Any:
@@ -166,6 +153,11 @@ def _search_tree(points: FloatArray) -> Any:
 
 def _same_mesh(mesh: Mesh, other: Mesh) -> bool:
     return mesh is other or (np.array_equal(mesh.points, other.points) and _same_cells(mesh, other))
+
+
+def _same_with_patches(mesh: Mesh, other: Mesh) -> bool:
+    faces = (each.patches.arrays().values() for each in (mesh, other))
+    return _same_mesh(mesh, other) and all(map(np.array_equal, *faces))
 
 
 def _same_cells(mesh: Mesh, other: Mesh) -> bool:

@@ -24,7 +24,7 @@ from quadrom_vtk.readers.times import TimeSpec, parse_time
 from quadrom_vtk.study.file.hdf5 import is_study_file
 from quadrom_vtk.study.file.write import check_study_name
 from quadrom_vtk.study.store import MemoryStore
-from quadrom_vtk.study.study import Study, open_study
+from quadrom_vtk.study.study import Study, narrowed, open_study
 
 _IN_MEMORY = 256 * 2**20  # bytes; a larger study stays in its temporary file
 
@@ -38,6 +38,7 @@ def read_study(
     entries: str | Sequence[str] = (),
     resample: bool | PathLike = False,
     skip_bad: bool = False,
+    cells: bool = True,
     output: PathLike | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -53,6 +54,7 @@ def read_study(
         entries: parameters to take from each OpenFOAM case, each as "[NAME=]FILE:KEY".
         resample: carry runs on other meshes to the first run's mesh, or to the mesh in this file.
         skip_bad: go on without the runs that cannot be read, and note them in `Study.skipped`.
+        cells: keep the values that the solver has in its cells and on its patches' faces.
         output: the study file to write. Runs that it holds already are not read again.
         jobs: how many processes read; by default, one for each processor, up to 8, and fewer
             for a very large mesh.
@@ -63,7 +65,7 @@ def read_study(
         Study(12 snapshots, 121 vertices, parameters=['mu'], fields=['T'])
     """
     as_path(source, "a run table, a folder pattern, a case or a study file")
-    selection = select(fields, time, region, entries, resample)
+    selection = select(fields, time, region, entries, resample, cells)
     workers = Workers(jobs, scheduler)
     if output is not None:
         convert(source, as_path(output, "the study file to write"), selection, skip_bad, workers)
@@ -90,6 +92,7 @@ def select(
     region: str | None,
     entries: str | Sequence[str],
     resample: bool | PathLike,
+    cells: bool = True,
 ) -> Selection:
     """`read_study`'s arguments of the same names, checked."""
     names = None if fields is None else tuple(dict.fromkeys(_several(fields, "fields")))
@@ -98,7 +101,7 @@ def select(
     parse_time(time)  # or else every run would be blamed for it
     mesh = None if isinstance(resample, bool) else as_path(resample, "a mesh file to resample to")
     places = parse_entries(_several(entries, "entries"))
-    return Selection(names, time, region, places, bool(resample), mesh)
+    return Selection(names, time, region, places, bool(resample), mesh, bool(cells))
 
 
 def convert(
@@ -157,4 +160,4 @@ def _from_file(source: PathLike, selection: Selection) -> Study:
             f"{source}: is a study file, so the choice of {choice} is already made. "
             "Leave the option out, or convert the runs again with it."
         )
-    return study
+    return narrowed(study, list(filter(selection.keeps, study._store.shapes)))

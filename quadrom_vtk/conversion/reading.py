@@ -17,6 +17,7 @@ from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.readers import openfoam
 from quadrom_vtk.study.checks import check_finite
+from quadrom_vtk.study.store import Key
 from quadrom_vtk.study.study import Study
 
 
@@ -31,6 +32,7 @@ class RunReport:
     fresh: bool = False  # whether anything had to be read
     other_fields: list[str] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)  # of the fields that nobody named
+    unshared: set[Key] = field(default_factory=set)  # cell and face values that it cannot give
     notices: list[str] = field(default_factory=list)
     fault: str | None = None
     other_size: int | None = None  # its vertices, if the fault is its mesh
@@ -73,6 +75,7 @@ class Reader:
 
     def _snapshots(self, report: RunReport) -> Iterator[tuple[str, list[FloatArray]]]:
         path, names = report.run.path, self.reference.field_names
+        keys = list(self.reference._store.shapes)
         source, report.stamps = self.selection.open(path)
         report.end = max(source.times(), default=None)
         report.entries = _entries(path, self.selection)
@@ -85,17 +88,22 @@ class Reader:
                 report.other_fields = [name for name in found if name not in names]
                 report.lacking = [name for name in names if name not in found]
             solution, report.fresh = source.read(time, names), True
-            for name in names:
-                self._check(solution.fields[name], name, where)
+            for key in keys:
+                if key.field in solution.at(key.at):
+                    self._check(solution.at(key.at)[key.field], key, where)
             try:
                 mapping = self._matcher.mapping(solution.mesh, where)
             except OtherMesh:
                 report.other_size = len(solution.mesh.points)
                 raise
-            yield stamp, [mapping(solution.fields[name]) for name in names]
+            arrays = {key: mapping.values(solution, key) for key in keys}
+            report.unshared |= {key for key, values in arrays.items() if values is None}
+            if not report.unshared:
+                yield stamp, [values for values in arrays.values() if values is not None]
 
-    def _check(self, values: FloatArray, name: str, where: str) -> None:
-        check_finite(values, name, where)
+    def _check(self, values: FloatArray, key: Key, where: str) -> None:
+        name = key.field
+        check_finite(values, name, where, key.at)
         found, wanted = values[0].size, self.reference.components(name)
         if found != wanted:
             raise QuadROMError(

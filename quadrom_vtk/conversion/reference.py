@@ -8,16 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
+from quadrom_vtk.conversion.mapping import keys_of
 from quadrom_vtk.conversion.matching import Matcher
 from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.conversion.selection import Selection, digest
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES, Mesh
 from quadrom_vtk.readers.case import open_case
-from quadrom_vtk.readers.source import Source
+from quadrom_vtk.readers.source import Solution, Source
 from quadrom_vtk.readers.times import select_time
 from quadrom_vtk.study.checks import check_finite
-from quadrom_vtk.study.study import Study, open_study
+from quadrom_vtk.study.store import Key, MemoryStore, Shapes
+from quadrom_vtk.study.study import Study, narrowed
 
 
 def target_mesh(selection: Selection) -> Mesh | None:
@@ -26,7 +28,8 @@ def target_mesh(selection: Selection) -> Mesh | None:
         return None
     region = selection.region if selection.mesh.is_dir() else None
     source = open_case(selection.mesh, region)
-    return source.read(select_time(source, "last", str(selection.mesh)), []).mesh
+    time = select_time(source, "last", str(selection.mesh))
+    return source.with_patches(source.read(time, []).mesh)
 
 
 def first_snapshot(
@@ -38,26 +41,40 @@ def first_snapshot(
     names = selection.fields or _lasting_fields(source, list(stamps), run.path)
     for study in known:
         fits = mesh_digest(study.geometry) == mesh_digest(target) if target else True
-        if fits and study._origins[0][1] == stamp and set(names) <= set(study.field_names):
-            return open_study(study.path or "", names), False
-    solution = source.read(time, names)
-    for name in names:
-        check_finite(solution.fields[name], name, str(run.path))
-    fields = {name: solution.fields[name] for name in names}
-    if target is not None:
-        mapping = Matcher(target, str(selection.mesh), True).mapping(solution.mesh, str(run.path))
-        fields = {name: mapping(values) for name, values in fields.items()}
-    study = Study.from_arrays(
-        target or solution.mesh,
-        {"run": [0]},
-        {name: values[None] for name, values in fields.items()},
-    )
+        if fits and study._origins[0][1] == stamp and all(_has(study, n, selection) for n in names):
+            keys = (Key(name, at) for name in names for at in study.locations(name))
+            return narrowed(study, list(filter(selection.keeps, keys))), False
+    solution = source.read(time, names).named({name: name for name in names})
+    study = _study_of(solution, target or source.with_patches(solution.mesh), selection, run)
     return replace(study, names=(run.name,), _origins=[(time, stamp)]), True
 
 
-def mesh_digest(mesh: Mesh) -> str:
-    """Equal for equal meshes."""
-    arrays = mesh.arrays().values()
+def _has(study: Study, name: str, selection: Selection) -> bool:
+    """Whether a study has a field wherever the solver does. One of version 1 cannot say."""
+    if name not in study.field_names or name not in study.solved_at:
+        return False
+    wanted = study.solved_at[name] == CELLS and selection.keeps(Key(name, CELLS))
+    return not wanted or CELLS in study.locations(name)
+
+
+def _study_of(solution: Solution, mesh: Mesh, selection: Selection, run: Run) -> Study:
+    mapping = Matcher(mesh, str(selection.mesh), True).mapping(solution.mesh, str(run.path))
+    arrays = {}
+    for key in filter(selection.keeps, keys_of(solution, mesh)):
+        check_finite(solution.at(key.at)[key.field], key.field, str(run.path), key.at)
+        if (values := mapping.values(solution, key)) is not None:
+            arrays[key] = values[None]
+    fields = {key.field: values for key, values in arrays.items() if key.at == VERTICES}
+    study = Study.from_arrays(mesh, {"run": [0]}, fields)
+    solved_at = study.solved_at | dict.fromkeys(solution.cells, CELLS)
+    return replace(study, _store=MemoryStore(arrays), solved_at=solved_at)
+
+
+def mesh_digest(mesh: Mesh, shapes: Shapes | None = None) -> str:
+    """Equal for equal meshes. The patches count if any of `shapes` lies on their faces."""
+    arrays = list(mesh.arrays().values())
+    if any(key.at == FACES for key in shapes or ()):
+        arrays += mesh.patches.arrays().values()
     return digest([hashlib.sha256(np.ascontiguousarray(a).data).hexdigest() for a in arrays])
 
 

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.source import Source
 from quadrom_vtk.readers.times import TimeSpec, select_times
+from quadrom_vtk.study.store import Key
 
-# The release that last changed the values that the same files give. It is part of every stamp,
-# so that a study never mixes two rules, and any other release leaves its runs alone.
-_RULES = "0.1.0"
+# Names for the rules by which files become values. They are part of every stamp, so change one
+# with its rule: the runs are then read again, and a study never mixes two rules.
+_RULES, _RESAMPLING_RULES = "0.1.0", "within limits"
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,12 @@ class Selection:
     entries: dict[str, tuple[str, str]]
     resample: bool
     mesh: Path | None  # the mesh to resample to, if not the first run's
+    cells: bool = True
+    unshared: frozenset[Key] = frozenset()  # cell and face values that some run lacks
+
+    def keeps(self, key: Key) -> bool:
+        """Whether the study is to have that array, if the runs do."""
+        return key.at == VERTICES or (self.cells and key not in self.unshared)
 
     def open(self, path: Path) -> tuple[Source, dict[float | None, str]]:
         """The case, and for each chosen time a stamp that changes when its values may have."""
@@ -34,7 +42,8 @@ class Selection:
         times = select_times(source, self.time, str(path))
         files = [_state(file) for file in source.files()]
         choices = self.region, self.resample, self.mesh is None
-        common = digest(_RULES, str(path.resolve()), choices, files)
+        rules = _RESAMPLING_RULES if self.resample else _RULES
+        common = digest(rules, str(path.resolve()), choices, files)
         return source, {time: digest(common, time) for time in times}
 
 

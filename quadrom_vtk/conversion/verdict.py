@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from quadrom_vtk.conversion.reading import RunReport
 from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.study.store import Store
+from quadrom_vtk.study.store import Key, Store
 from quadrom_vtk.study.study import Study
 
 TIME = "time"
@@ -39,6 +39,18 @@ def warn_of_left_out(fields: set[str], source: str) -> None:
     """Name the fields that only some runs have, if any."""
     if names := ", ".join(sorted(fields)):
         warn(f"{source}: {names} left out, as not every run has them throughout.")
+
+
+def warn_of_unshared(unshared: Mapping[str, set[Key]], reference: str, source: str) -> None:
+    """Name the cell and face values that are left out, and the runs that lack them."""
+    keys = sorted(set().union(*unshared.values()))
+    arrays = ", ".join(f"{key.field} on the {key.at}" for key in keys)
+    runs = ", ".join(list(unshared)[:_NOTICES_SHOWN]) + ", ..." * (len(unshared) > _NOTICES_SHOWN)
+    warn(
+        f"{source}: {arrays} left out. These runs lack them, or have other cells or patches than "
+        f"{reference}: {runs}. The values at the vertices are kept. For the rest, leave those "
+        "runs out."
+    )
 
 
 def bad_runs(reports: Sequence[RunReport], source: str) -> QuadROMError:
@@ -88,6 +100,7 @@ def study_of(
         selection.region,
         {report.run.name: report.fault for report in reports if report.fault is not None},
         origins,
+        reference.solved_at,
     )
 
 

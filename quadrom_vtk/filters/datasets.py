@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
-from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonDataModel import vtkDataObjectTypes
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.geometry.grid import cursors, points_of
+from quadrom_vtk.geometry.grid import cell_centres, cursors, points_of
 
 
 def copy_blocks(data: Any, change: Callable[[Any, Any], None]) -> Any:
@@ -41,19 +40,7 @@ def attributes_of(dataset: Any, association: str) -> Any:
 
 def locations(dataset: Any, association: str) -> FloatArray:
     """The points or the cell centres: (n, 3)."""
-    if association == "points":
-        return points_of(dataset)
-    if not dataset.GetNumberOfCells():
-        return np.zeros((0, 3))
-    from vtkmodules.vtkCommonCore import vtkDoubleArray
-    from vtkmodules.vtkFiltersCore import vtkCellCenters
-
-    # The filter itself drops empty and ghost cells, which would shift the rows after them.
-    centres = vtkDoubleArray()
-    centres.SetNumberOfComponents(3)
-    centres.SetNumberOfTuples(dataset.GetNumberOfCells())
-    vtkCellCenters.ComputeCellCenters(dataset, centres)
-    return vtk_to_numpy(centres)
+    return points_of(dataset) if association == "points" else cell_centres(dataset)
 
 
 def wrap(name: str, values: ArrayLike) -> Any:

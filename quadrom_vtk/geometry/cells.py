@@ -13,6 +13,7 @@ from vtkmodules.vtkCommonDataModel import vtkGenericCell
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.geometry import reference
 from quadrom_vtk.geometry.mesh import POLYHEDRON, Mesh
+from quadrom_vtk.geometry.patches import Patches
 from quadrom_vtk.geometry.reference import ReferenceCell
 
 POLYGON = 7
@@ -104,6 +105,14 @@ def mesh_of(points: FloatArray, parts: list[Batch]) -> tuple[Mesh, IntArray]:
         np.repeat([part.vtk_type for part in parts], counts).astype(np.uint8),
     )
     return mesh, np.concatenate([part.cells for part in parts])
+
+
+def face_mesh(points: FloatArray, patches: Patches, faces: slice = slice(None)) -> Mesh:
+    """A run of the patches' faces, as the cells of a mesh with all the `points`."""
+    start, stop, _ = faces.indices(len(patches.cells))
+    offsets = patches.offsets[start : stop + 1]
+    types = np.array([0, 1, 3, 5, 9, POLYGON], np.uint8)[np.minimum(np.diff(offsets), 5)]
+    return Mesh(points, patches.connectivity[offsets[0] : offsets[-1]], offsets - offsets[0], types)
 
 
 def area_vectors(rings: FloatArray) -> FloatArray:

@@ -39,7 +39,7 @@ def pieces(
 ) -> Iterator[tuple[ReferenceCell, FloatArray, FloatArray]]:
     """For each linear piece of the batch's cells: its shape, its corners as weights of the cell's
     nodes (corners, k), and how far each real cell departs from it (m,)."""
-    shape, degree = _shape_and_degree(batch.vtk_type, batch.vertices.shape[1])
+    shape, degree = shape_and_degree(batch.vtk_type, batch.vertices.shape[1])
     nodes = points[batch.vertices.T] - points[batch.vertices[:, 0]]
     for piece, corners in subdivision(shape, degree):
         weights = _weights(batch, corners)
@@ -60,7 +60,7 @@ def _from_pyramid(weights: FloatArray) -> FloatArray:
     return coordinates
 
 
-def _shape_and_degree(vtk_type: int, size: int) -> tuple[ReferenceCell, int]:
+def shape_and_degree(vtk_type: int, size: int) -> tuple[ReferenceCell, int]:
     if vtk_type == _CUBIC_LINE:
         return LINE, 3
     if vtk_type in _QUADRATIC or (vtk_type, size) in _QUADRATIC_WITH_BUBBLES:

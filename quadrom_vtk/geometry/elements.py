@@ -32,7 +32,7 @@ from quadrom_vtk.geometry.reference import (
     subdivision,
 )
 
-_QUADRATIC_POLYGON = 36
+QUADRATIC_POLYGON = 36
 
 
 @dataclass(frozen=True)
@@ -83,8 +83,8 @@ def _parts(mesh: Mesh, batch: Batch, nodes: Nodes, halve: bool) -> Iterator[Elem
     vertices, cells = batch.vertices, batch.cells
     if batch.vtk_type in LINEAR:
         yield from _linear(LINEAR[batch.vtk_type], batch, nodes, halve)
-    elif batch.vtk_type in (POLYGON, _QUADRATIC_POLYGON):
-        if batch.vtk_type == _QUADRATIC_POLYGON:
+    elif batch.vtk_type in (POLYGON, QUADRATIC_POLYGON):
+        if batch.vtk_type == QUADRATIC_POLYGON:
             around = np.argsort(
                 np.arange(vertices.shape[1]) % (vertices.shape[1] // 2), kind="stable"
             )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkIdList, vtkPoints
+from vtkmodules.vtkCommonCore import vtkDoubleArray, vtkIdList, vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkUnstructuredGrid
 
 from quadrom_vtk.arrays import FloatArray
@@ -114,6 +115,35 @@ def to_pyvista(mesh: Mesh) -> Any:
     import pyvista
 
     return pyvista.wrap(to_vtk(mesh))
+
+
+def patch_meshes(mesh: Mesh) -> dict[str, Any]:
+    """Each patch by name, as a `pyvista.UnstructuredGrid` of its faces, in their order."""
+    from quadrom_vtk.geometry.boundary import patches_of
+    from quadrom_vtk.geometry.cells import face_mesh
+
+    patches, meshes = patches_of(mesh), {}
+    for name in patches.names:
+        faces = face_mesh(mesh.points, patches, patches.faces_of(name))
+        used, connectivity = np.unique(faces.connectivity, return_inverse=True)
+        meshes[name] = to_pyvista(
+            replace(faces, points=mesh.points[used], connectivity=connectivity)
+        )
+    return meshes
+
+
+def cell_centres(dataset: Any) -> FloatArray:
+    """VTK's centre of each cell of any data set: (cells, 3)."""
+    if not dataset.GetNumberOfCells():
+        return np.zeros((0, 3))
+    from vtkmodules.vtkFiltersCore import vtkCellCenters
+
+    # The filter itself drops empty and ghost cells, which would shift the rows after them.
+    centres = vtkDoubleArray()
+    centres.SetNumberOfComponents(3)
+    centres.SetNumberOfTuples(dataset.GetNumberOfCells())
+    vtkCellCenters.ComputeCellCenters(dataset, centres)
+    return vtk_to_numpy(centres)
 
 
 def points_of(dataset: Any) -> FloatArray:

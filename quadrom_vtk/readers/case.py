@@ -39,6 +39,7 @@ def read_case(
     time: TimeSpec = "last",
     fields: str | Sequence[str] | None = None,
     region: str | None = None,
+    cells: bool = False,
 ) -> Any:
     """Read one time of one solver run.
 
@@ -47,6 +48,8 @@ def read_case(
         time: "last", or a value.
         fields: the fields to read; by default, all.
         region: the region of an OpenFOAM case that has several.
+        cells: also give the solver's own values in `cell_data`, for the fields that it has there.
+            pyvista's ``mesh["U"]`` is then the cell array.
 
     Returns:
         A `pyvista.UnstructuredGrid`, with each field in `point_data`: (N,) or (N, C), float64.
@@ -61,6 +64,8 @@ def read_case(
     grid = to_pyvista(solution.mesh)
     for name, values in solution.fields.items():
         grid.point_data[name] = values
+    for name, values in solution.cells.items() if cells else ():
+        grid.cell_data[name] = values
     return grid
 
 

@@ -43,7 +43,7 @@ def plain_mesh(
 
 
 def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solution:
-    """One mesh, with every field at its vertices.
+    """One mesh, with every field at its vertices, and in its cells if it was written there.
 
     A vertex gets the plain mean of the values that the cells around it have there. The points of
     several pieces that lie at the same position become one vertex, as do those of one piece with
@@ -56,7 +56,7 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solu
     mesh = whole
     if len(kept) < len(whole.points):
         mesh = replace(_renumbered(whole, vertex_of), points=whole.points[kept])
-    fields = {}
+    fields, cells = {}, {}
     for name in dict.fromkeys(name for piece in pieces for name in piece.names()):
         if not all(name in piece.names() for piece in pieces):
             warn(f"{where}: field {name!r} is in only some of the pieces, and is left out.")
@@ -70,8 +70,15 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solu
         points, values, weights = (np.concatenate(column) for column in zip(*samples, strict=True))
         points += np.repeat(starts[:-1], [len(sample[0]) for sample in samples])
         mean = _mean(vertex_of[points], values, weights, len(kept))
-        fields[name] = mean[:, 0] if mean.shape[1] == 1 else mean
-    return Solution(mesh, fields)
+        fields[name] = _squeezed(mean)
+        own = [piece.on_cells[name] for piece in pieces if name in piece.on_cells]
+        if len(own) == len(pieces) and all(part.shape[1] == mean.shape[1] for part in own):
+            cells[name] = _squeezed(np.concatenate(own))
+    return Solution(mesh, fields, cells)
+
+
+def _squeezed(values: FloatArray) -> FloatArray:
+    return values[:, 0] if values.shape[1] == 1 else values
 
 
 def first_at_position(points: FloatArray) -> IntArray:

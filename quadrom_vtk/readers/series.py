@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
+from quadrom_vtk.geometry.boundary import tagged_patches
+from quadrom_vtk.geometry.cells import dimension
 from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.patches import NO_PATCHES, Patches
 from quadrom_vtk.readers.pieces import first_at_position
 from quadrom_vtk.readers.source import Solution
 from quadrom_vtk.readers.times import list_times
@@ -58,6 +62,17 @@ class Series:
         """The fields written at `time`, and those written without a time."""
         return list(self._holders(time))
 
+    def with_patches(self, mesh: Mesh) -> Mesh:
+        """The mesh, with a patch for each facet tag on its boundary."""
+        for record in self._records:
+            if record.only_mesh and record.names():
+                # The results do not depend on the tags, so a file of other tags is no fault.
+                with contextlib.suppress(QuadROMError):
+                    patches = _tagged(mesh, record.read(record.names()[:1]))
+                    if patches.names:
+                        return replace(mesh, patches=patches)
+        return mesh
+
     def files(self) -> list[Path]:
         """The files that hold the records and their data."""
         return list(dict.fromkeys(path for record in self._records for path in record.files()))
@@ -84,10 +99,8 @@ class Series:
             return self._records_at(time)[0].read([])
         solutions = []
         for record, names in wanted.items():
-            solution = record.read(list(names.values()))
-            solutions.append(
-                Solution(solution.mesh, {new: solution.fields[old] for new, old in names.items()})
-            )
+            solution = record.read(list(names.values())).named(names)
+            solutions.append(solution)
         return _joined(solutions, self._path)
 
     def _records_at(self, time: float | None) -> list[Record]:
@@ -153,7 +166,6 @@ def _at(time: float | None) -> str:
 def _joined(solutions: Sequence[Solution], where: Path) -> Solution:
     """The fields of all solutions on the first one's mesh."""
     first, *others = solutions
-    fields = dict(first.fields)
     for solution in others:
         order = _order(first.mesh, solution.mesh)
         if order is None:
@@ -165,8 +177,21 @@ def _joined(solutions: Sequence[Solution], where: Path) -> Solution:
                 f"{where}: the fields {one} and {other} are on different meshes. "
                 "Ask for the fields of one mesh at a time."
             )
-        fields |= {name: values[order] for name, values in solution.fields.items()}
-    return Solution(first.mesh, fields)
+        first = first.joined(solution, order)
+    return first
+
+
+def _tagged(mesh: Mesh, tags: Solution) -> Patches:
+    """The patches that a grid of facets marks. It has points of its own."""
+    facets, count = tags.mesh, len(mesh.points)
+    values = next(iter(tags.cells.values()), None)
+    if values is None or values.ndim > 1 or dimension(facets) != dimension(mesh) - 1:
+        return NO_PATCHES
+    vertices = first_at_position(np.vstack([mesh.points, facets.points]))[count:]
+    if (vertices >= count).any():
+        return NO_PATCHES
+    on_mesh = replace(facets, points=mesh.points, connectivity=vertices[facets.connectivity])
+    return tagged_patches(mesh, on_mesh, values.astype(np.int64))
 
 
 def _order(mesh: Mesh, other: Mesh) -> IntArray | slice | None:

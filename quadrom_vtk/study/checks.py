@@ -11,7 +11,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
-from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.mesh import CELLS, VERTICES, Mesh
 
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # VTK takes no such name
 
@@ -54,36 +54,47 @@ def checked_parameters(parameters: Any, time_parameter: str | None) -> dict[str,
     return arrays
 
 
-def checked_fields(fields: Any, count: int, vertices: int) -> dict[str, FloatArray]:
-    """Finite (M, N[, C]) arrays, by name, copied only if their layout demands it."""
+def checked_fields(fields: Any, count: int, size: int, at: str = VERTICES) -> dict[str, FloatArray]:
+    """Finite (M, size[, C]) arrays, by name, copied only if their layout demands it."""
     arrays = _named_arrays(fields, "field")
     for name, values in arrays.items():
-        if values.shape[:2] != (count, vertices) or not values.size:
-            swapped = values.shape[:2] == (vertices, count)
+        if values.shape[:2] != (count, size) or not values.size:
+            swapped = values.shape[:2] == (size, count)
             raise QuadROMError(
                 f"Field {name!r} has shape {values.shape}, but there are {count} runs (by the "
-                f"parameters) and {vertices} vertices. "
-                + (
-                    "Swap its first two axes."
-                    if swapped
-                    else "Give (runs, vertices[, components])."
-                )
+                f"parameters) and {size} {at}. "
+                + ("Swap its first two axes." if swapped else f"Give (runs, {at}[, components]).")
             )
         components = values[0, 0].size
-        arrays[name] = values.reshape(count, vertices, *([components] if components > 1 else []))
+        arrays[name] = values.reshape(count, size, *([components] if components > 1 else []))
         for row, snapshot in enumerate(arrays[name]):
-            check_finite(snapshot, name, f"run {row}")
+            check_finite(snapshot, name, f"run {row}", at)
     return arrays
 
 
-def check_finite(snapshot: FloatArray, field: str, where: str) -> None:
+def checked_cells(cells: Any, fields: Mapping[str, FloatArray], size: int) -> dict[str, FloatArray]:
+    """The cell values of some of the `fields`, checked in the same way."""
+    if not len(cells):
+        return {}
+    arrays = checked_fields(cells, len(next(iter(fields.values()))), size, CELLS)
+    for name, values in arrays.items():
+        if name not in fields or values.shape[2:] != fields[name].shape[2:]:
+            raise QuadROMError(
+                f"The cell values of {name!r} have no field of that name and as many components. "
+                "Give it at the vertices too, as pyvista's cell_data_to_point_data makes it."
+            )
+    return arrays
+
+
+def check_finite(snapshot: FloatArray, field: str, where: str, at: str = VERTICES) -> None:
     """Refuse an (N[, C]) snapshot that holds NaN or infinity."""
     finite = np.isfinite(snapshot)
     if not finite.all():
         bad = np.flatnonzero(~finite.reshape(len(snapshot), -1).all(axis=1))
+        one = "vertex" if at == VERTICES else at.removesuffix("s")
         raise QuadROMError(
             f"{where}: field {field!r} is {_fault(snapshot[bad[0]])} at {len(bad)} of "
-            f"{len(snapshot)} vertices, first at vertex {bad[0]}. The solver may have diverged: "
+            f"{len(snapshot)} {at}, first at {one} {bad[0]}. The solver may have diverged: "
             "solve it again or leave the run out."
         )
 

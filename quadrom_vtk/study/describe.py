@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
 
+from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.study.study import Study
 
 
@@ -16,7 +18,7 @@ def describe_study(study: Study) -> dict[str, Any]:
     else:
         read_at = [study._origins[row][0] for row in study._rows] if study._origins else []
         times = {time for time in read_at if time is not None}
-    points = study.geometry.points
+    points, patches = study.geometry.points, study.geometry.patches
     return {
         "kind": "study",
         "snapshots": len(study),
@@ -31,17 +33,24 @@ def describe_study(study: Study) -> dict[str, Any]:
         "time_parameter": study.time_parameter,
         "times": sorted(times),
         "region": study.region,
+        "patches": dict(zip(patches.names, np.diff(patches.starts).tolist(), strict=True)),
         "fields": {name: _describe_field(study, name) for name in study.field_names},
         "skipped": dict(study.skipped),
     }
 
 
 def _describe_field(study: Study, name: str) -> dict[str, Any]:
-    """A scalar's range, or that of a vector's or tensor's magnitude."""
+    """A scalar's range, or that of a vector's or tensor's magnitude, over the vertices."""
     low, high = np.inf, -np.inf
-    for row in range(len(study)):
-        values = study[row].snapshots(name)[0]
+    for row, at in itertools.product(range(len(study)), study.locations(name)):
+        values = study[row].snapshots(name, at=at)[0]
+        if at != VERTICES:
+            continue
         if values.ndim > 1:
             values = np.linalg.norm(values, axis=1)
         low, high = min(low, values.min()), max(high, values.max())
-    return {"components": study.components(name), "range": [float(low), float(high)]}
+    return {
+        "components": study.components(name),
+        "range": [float(low), float(high)],
+        "locations": list(study.locations(name)),
+    }

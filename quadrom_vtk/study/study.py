@@ -51,6 +51,7 @@ class Study(StudyContents):
         fields: Mapping[str, ArrayLike],
         *,
         time_parameter: str | None = None,
+        cells: Mapping[str, ArrayLike] | None = None,
     ) -> Study:
         """A study of your own arrays, which it shares and does not copy.
 
@@ -60,6 +61,8 @@ class Study(StudyContents):
             fields: (M, N) or (M, N, C) values at the points, by name.
             time_parameter: the parameter that is time. Snapshots that agree in all the others
                 then count as one run.
+            cells: (M, cells) or (M, cells, C) values of some of those fields, by name, if the
+                solver has them in its cells.
 
         Example:
             >>> slopes = np.array([1.0, 2.0, 3.0])
@@ -73,10 +76,14 @@ class Study(StudyContents):
         arrays = checks.checked_fields(fields, count, len(geometry.points))
         runs = np.arange(count) if time_parameter is None else _runs(values, time_parameter)
         names = tuple(f"run {row}" for row in range(count))
-        store = MemoryStore({Key(name): array for name, array in arrays.items()})
+        own = checks.checked_cells(cells or {}, arrays, len(geometry.cell_types))
+        store = MemoryStore(
+            {Key(name): array for name, array in arrays.items()}
+            | {Key(name, CELLS): array for name, array in own.items()}
+        )
         return cls(
             geometry, values, names, runs, store, np.arange(count), time_parameter,
-            solved_at=dict.fromkeys(arrays, VERTICES),
+            solved_at={name: CELLS if name in own else VERTICES for name in arrays},
         )  # fmt: skip
 
     @property
@@ -90,6 +97,20 @@ class Study(StudyContents):
         from quadrom_vtk.geometry.grid import to_pyvista
 
         return to_pyvista(self.geometry)
+
+    @property
+    def patches(self) -> dict[str, Any]:
+        """The named parts of the boundary, each a new `pyvista.UnstructuredGrid` of its faces.
+
+        They are OpenFOAM's patches or FEniCS's facet tags, or else the boundary's connected parts.
+
+        Example:
+            >>> {name: faces.n_cells for name, faces in study.patches.items()}
+            {'boundary': 40}
+        """
+        from quadrom_vtk.geometry.grid import patch_meshes
+
+        return patch_meshes(self.geometry)
 
     @property
     def field_names(self) -> tuple[str, ...]:

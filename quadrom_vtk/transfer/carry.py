@@ -7,14 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import DTypeLike
 
-from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.geometry.axes import round_off
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.nodes import extend
 from quadrom_vtk.transfer.locate.boxes import chunks
-from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
-from quadrom_vtk.transfer.locate.search import PointSearch
+from quadrom_vtk.transfer.locate.domain import NOWHERE
+from quadrom_vtk.transfer.locate.search import locate
 from quadrom_vtk.transfer.recovery.gradients import Gradients
 from quadrom_vtk.transfer.recovery.rings import Rings
 
@@ -30,18 +29,8 @@ class Transfer:
     """
 
     def __init__(self, mesh: Mesh, points: FloatArray, outside: str = "nan") -> None:
-        if outside not in ("nan", "nearest"):
-            raise QuadROMError(f"outside must be 'nan' or 'nearest', not {outside!r}.")
-        points = np.asarray(points)
-        if points.ndim != 2 or points.shape[1] != 3:
-            raise QuadROMError(f"The points must have the shape (n, 3), not {points.shape}.")
-        self._mesh, self._domain = mesh, Domain(mesh)
-        axes = self._domain.axes
-        with np.errstate(all="ignore"):  # points may be infinite, and cells may have no volume
-            tolerance = round_off(mesh.points, axes.size, points)
-            self._at = PointSearch(
-                self._domain, axes.local(points), tolerance, outside == "nearest"
-            )
+        self._mesh = mesh
+        self._domain, self._at = locate(mesh, points, outside)
         self._domain.forget_search()
         self.valid = self._at.valid
 
@@ -72,6 +61,25 @@ class Transfer:
             table = self._half_tangents(some) if order == 2 else some[:, None]
             self._interpolate(extend(table, self._domain.blends), carried[:, columns])
         return carried
+
+    def doubts(self, values: FloatArray, order: int, rows: IntArray) -> FloatArray:
+        """Terms (m, K) whose squares sum to the likely squared error over the points `rows`.
+
+        Each corner of a point's cell gives a value there that is exact for quadratic fields, and
+        order 2 is their mean. How far they disagree is of the size of what it misses.
+        """
+        domain, terms = self._domain, [np.zeros((0, values.shape[1]))]
+        table = extend(self._half_tangents(np.asarray(values, np.float64)), domain.blends)
+        for shape, part, nodes in domain.by_shape(self._at.elements[rows]):
+            weights = shape.weights(self._at.coordinates[:, rows[part]]).clip(0)[:, :, None]
+            corners = domain.points[:, nodes].transpose(1, 2, 0)[..., None]
+            point, slopes = (weights[..., None] * corners).sum(axis=0), table[nodes, 1:]
+            slope = (weights[..., None] * slopes).sum(axis=0)
+            own = table[nodes, 0] + (slopes * point + slope * (point - corners)).sum(axis=2)
+            terms += list(np.sqrt(weights) * (own - (weights * own).sum(axis=0)))
+            if order == 1:
+                terms.append((weights * (slopes * (point - corners)).sum(axis=2)).sum(axis=0))
+        return np.vstack(terms)
 
     def _half_tangents(self, values: FloatArray) -> FloatArray:
         """The coefficients (N, 1 + space, K) of u_i + ½ g_i·(x − x_i) as a function of x."""

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import chain
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.files import PathLike
+from quadrom_vtk.geometry.mesh import LOCATIONS, Mesh
 from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.openfoam.dictionary import Parser
 from quadrom_vtk.readers.openfoam.entry import read_entry
@@ -77,7 +78,7 @@ class FoamCase:
         return QuadROMError(f"{self._case}: no time {time}. It has {list_times(self.times())}.")
 
     def read(self, time: float | None, fields: Sequence[str] | None) -> Solution:
-        """The fields at the mesh's vertices, from the reconstructed case if it has them all."""
+        """The fields, from the reconstructed case if it has them all."""
         names = self.field_names(time) if fields is None else list(fields)
         if time is None:
             # Meshed but not yet set up: only the mesh can be had.
@@ -125,7 +126,8 @@ class FoamCase:
             if not paths:
                 raise QuadROMError(f"{files[name]}: is not a regular file. Restore it.")
             values[name] = read_field(copy.open(paths, foam_mesh.allowance), foam_mesh, self._case)
-        return Solution(foam_mesh.mesh, values)
+        located = ({n: found[at] for n, found in values.items() if at in found} for at in LOCATIONS)
+        return Solution(foam_mesh.mesh, *located)
 
     def _read_mixed(self, time: float, names: list[str]) -> Solution:
         """Some fields are only reconstructed, and others only on the ranks."""
@@ -138,9 +140,11 @@ class FoamCase:
                     f"{self._case}: at time {time:.12g}, {names[0]!r} and {name!r} are on "
                     "different copies of the mesh. Run reconstructPar, or read each alone."
                 )
-        return Solution(
-            solutions[0].mesh, {k: v for solution in solutions for k, v in solution.fields.items()}
-        )
+        return reduce(lambda one, other: one.joined(other, slice(None)), solutions)
+
+    def with_patches(self, mesh: Mesh) -> Mesh:
+        """The mesh itself, as it is read with its patches."""
+        return mesh
 
     def files(self) -> list[Path]:
         """The mesh files, the files in time folders, and those that the first time includes."""

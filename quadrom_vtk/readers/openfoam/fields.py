@@ -15,6 +15,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, Parser
 from quadrom_vtk.readers.openfoam.foam_mesh import FoamMesh
@@ -42,8 +43,10 @@ def field_kind(scanner: Scanner) -> tuple[str, str, bool]:
     return match[1], match[2][0].lower() + match[2][1:], bool(match[3])
 
 
-def read_field(parts: list[tuple[Path, Scanner]], foam_mesh: FoamMesh, case: Path) -> FloatArray:
-    """The field in the ranks' files, at the vertices: (N,) or (N, C)."""
+def read_field(
+    parts: list[tuple[Path, Scanner]], foam_mesh: FoamMesh, case: Path
+) -> dict[str, FloatArray]:
+    """The field in the ranks' files, (n,) or (n, C), at each location where it has values."""
     place, kind, bare = field_kind(parts[0][1])
     width, faces = COMPONENTS[kind], foam_mesh.faces
     count = faces.cell_count if place == "vol" else len(faces.points)
@@ -59,11 +62,19 @@ def read_field(parts: list[tuple[Path, Scanner]], foam_mesh: FoamMesh, case: Pat
                 values = None if bare else _patch_values(entries, patch, width, scanner.where)
                 beside = subdomain.beside[patch.faces]
                 outer[patch.name].append(inner.take(beside, axis=0) if values is None else values)
+    found = {VERTICES: inner}
     if place == "vol":
-        inner = foam_mesh.at_vertices(np.concatenate([inner, *chain(*outer.values())]))
+        both = np.concatenate([inner, *chain(*outer.values())])
+        found = {VERTICES: foam_mesh.at_vertices(both), CELLS: inner}
+        if len(both) > count and not bare:
+            found[FACES] = both[count:]
+    return {at: _for_vtk(values, kind) for at, values in found.items()}
+
+
+def _for_vtk(values: FloatArray, kind: str) -> FloatArray:
     if kind == "symmTensor":
-        return np.ascontiguousarray(inner[:, SYMMETRIC_ORDER])
-    return inner[:, 0] if width == 1 else inner
+        return np.ascontiguousarray(values[:, SYMMETRIC_ORDER])
+    return values[:, 0] if values.shape[1] == 1 else values
 
 
 def _patch_values(

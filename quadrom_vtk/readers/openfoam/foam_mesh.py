@@ -5,7 +5,7 @@ The runs of a sweep nearly always share their mesh, and VTK's reader rebuilds it
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.patches import Patches
 from quadrom_vtk.readers.openfoam.cells import build_cells
 from quadrom_vtk.readers.openfoam.layout import CaseCopy
 from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES, PolyMesh, read_polymesh
@@ -33,10 +34,24 @@ class FoamMesh:
     @cached_property
     def mesh(self) -> Mesh:
         """The mesh in VTK's layout. It is read-only, as cases share it."""
-        mesh = build_cells(self.faces, self.where)
-        for array in mesh.arrays().values():
+        mesh = replace(build_cells(self.faces, self.where), patches=self._patches)
+        for array in (*mesh.arrays().values(), *mesh.patches.arrays().values()):
             array.flags.writeable = False
         return mesh
+
+    @cached_property
+    def _patches(self) -> Patches:
+        """The physical patches that have faces."""
+        faces = self.faces
+        patches = [patch for patch in faces.patches if patch.physical and patch.size]
+        outer = np.concatenate([np.zeros(0, np.int64), *(patch.faces for patch in patches)])
+        return Patches(
+            tuple(patch.name for patch in patches),
+            np.cumsum([0, *(patch.size for patch in patches)]),
+            faces.corners(outer).astype(np.int64),
+            np.append(0, np.cumsum(faces.sizes[outer])),
+            faces.owner[outer].astype(np.int64),
+        )
 
     @property
     def allowance(self) -> int:
@@ -51,10 +66,8 @@ class FoamMesh:
         than scattering.
         """
         mesh, faces = self.mesh, self.faces
-        patches = [patch.faces for patch in faces.patches if patch.physical]
-        outer = np.concatenate([np.zeros(0, np.int64), *patches])
-        on_boundary = faces.corners(outer)
-        face_rows = faces.cell_count + np.repeat(np.arange(len(outer)), faces.sizes[outer])
+        on_boundary, sizes = mesh.patches.connectivity, np.diff(mesh.patches.offsets)
+        face_rows = faces.cell_count + np.repeat(np.arange(len(sizes)), sizes)
         cell_rows = np.repeat(np.arange(faces.cell_count), np.diff(mesh.offsets))
         inside = np.bincount(on_boundary, minlength=len(mesh.points))[mesh.connectivity] == 0
         vertices = np.append(mesh.connectivity[inside], on_boundary)

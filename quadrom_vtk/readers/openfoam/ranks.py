@@ -12,6 +12,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.boundary import connected_parts
 from quadrom_vtk.readers.openfoam.polymesh import PolyMesh, PolyPatch
 
 
@@ -127,13 +128,7 @@ def _point_numbers(
         apart = np.abs(loose.points[first][numbers] / 2 - loose.points / 2)
         if np.array_equal(numbers[here], numbers[there]) and (apart <= tolerance).all():
             return numbers
-    lowest = np.arange(len(loose.points))
-    while not np.array_equal(lowest[here], lowest[there]):
-        np.minimum.at(lowest, lowest[here], lowest[there])
-        np.minimum.at(lowest, lowest[there], lowest[here])
-        while not np.array_equal(lowest, lowest[lowest]):
-            lowest = lowest[lowest]
-    return np.unique(lowest, return_inverse=True)[1]
+    return np.unique(connected_parts(len(loose.points), here, there), return_inverse=True)[1]
 
 
 def _boundary(

@@ -47,7 +47,10 @@ def read_piece(grid: Node, names: Sequence[str]) -> Piece:
 def _placed(attribute: Node, name: str, piece: Piece) -> tuple[dict[str, FloatArray], FloatArray]:
     """Where in the piece the values belong, and the values (n, C)."""
     if attribute.word("ItemType") == "finiteelementfunction":
-        return piece.on_corners, corner_values(attribute, piece.mesh)
+        values = corner_values(attribute, piece.mesh)
+        if int(attribute.word("ElementDegree")) == 0:
+            return piece.on_cells, values[piece.mesh.offsets[:-1]]
+        return piece.on_corners, values
     centre = attribute.word("Center", default="node")
     if centre not in ("node", "cell"):
         raise QuadROMError(

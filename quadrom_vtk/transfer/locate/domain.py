@@ -13,6 +13,7 @@ from quadrom_vtk.geometry.elements import Elements, linear_elements
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.nodes import extend
 from quadrom_vtk.geometry.reference import VERTEX, ReferenceCell
+from quadrom_vtk.geometry.renumbering import vertex_labels
 from quadrom_vtk.transfer.locate.boxes import BoxTree, chunks
 from quadrom_vtk.transfer.locate.inversion import invert
 
@@ -106,13 +107,11 @@ class Domain:
 
     def _face_keys(self, width: int) -> IntArray:
         """A number for each face that depends on its nodes but not on their order."""
-        random = np.random.default_rng(0).integers(
-            2**64, size=self.points.shape[1], dtype=np.uint64
-        )
+        labels = vertex_labels(self.points.shape[1])
         keys = np.zeros((self.starts[-1], width), np.uint64)
         for group, start in zip(self.groups, self.starts, strict=False):
             for part in chunks(len(group.nodes)):
-                corners = random.take(group.nodes[part].T)
+                corners = labels.take(group.nodes[part].T)
                 for number, face in enumerate(group.shape.faces):
                     keys[start + part.start : start + part.stop, number] = corners[face].sum(axis=0)
         return keys
