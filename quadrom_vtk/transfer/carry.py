@@ -9,11 +9,12 @@ from numpy.typing import DTypeLike
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.axes import round_off
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.nodes import extend
 from quadrom_vtk.transfer.locate.boxes import chunks
-from quadrom_vtk.transfer.locate.domain import NOWHERE
-from quadrom_vtk.transfer.locate.search import locate
+from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
+from quadrom_vtk.transfer.locate.search import PointSearch
 from quadrom_vtk.transfer.recovery.gradients import Gradients
 from quadrom_vtk.transfer.recovery.rings import Rings
 
@@ -29,8 +30,18 @@ class Transfer:
     """
 
     def __init__(self, mesh: Mesh, points: FloatArray, outside: str = "nan") -> None:
-        self._mesh = mesh
-        self._domain, self._at = locate(mesh, points, outside)
+        if outside not in ("nan", "nearest"):
+            raise QuadROMError(f"outside must be 'nan' or 'nearest', not {outside!r}.")
+        points = np.asarray(points)
+        if points.ndim != 2 or points.shape[1] != 3:
+            raise QuadROMError(f"The points must have the shape (n, 3), not {points.shape}.")
+        self._mesh, self._domain = mesh, Domain(mesh)
+        axes = self._domain.axes
+        with np.errstate(all="ignore"):  # points may be infinite, and cells may have no volume
+            tolerance = round_off(mesh.points, axes.size, points)
+            self._at = PointSearch(
+                self._domain, axes.local(points), tolerance, outside == "nearest"
+            )
         self._domain.forget_search()
         self.valid = self._at.valid
 
@@ -39,6 +50,21 @@ class Transfer:
         """Where the values are taken, (n, 3): within a flat or thin mesh, or the nearest place."""
         with np.errstate(invalid="ignore"):
             return self._domain.axes.world(self._at.points)
+
+    def cells(self) -> IntArray:
+        """(n,) the cell that each point takes its value from, or -1."""
+        return np.append(self._owners(), NOWHERE)[self._at.elements]
+
+    def cell_pairs(self) -> IntArray:
+        """(2, pairs) the mesh's cells that share a face, each pair both ways."""
+        across, owners = self._domain.neighbours, self._owners()
+        self._domain.forget_search()
+        elements, sides = np.nonzero(across != NOWHERE)
+        pairs = np.array([owners[elements], owners[across[elements, sides]]])
+        return pairs[:, pairs[0] != pairs[1]]
+
+    def _owners(self) -> IntArray:
+        return np.concatenate([group.cells for group in self._domain.groups])
 
     def carry(
         self, values: FloatArray, order: int = 2, dtype: DTypeLike = np.float64

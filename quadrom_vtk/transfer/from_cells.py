@@ -2,105 +2,86 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import DTypeLike
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.geometry.cells import face_mesh
+from quadrom_vtk.geometry.cells import batches, face_mesh
 from quadrom_vtk.geometry.measures import centroids
 from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.transfer.carry import Transfer
 from quadrom_vtk.transfer.locate.boxes import chunks
-from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
-from quadrom_vtk.transfer.locate.search import locate
+from quadrom_vtk.transfer.recovery.cell_gradients import CellGradients
 
-# A direction in which a cell's neighbours spread less than this, squared, has no slope.
-_FLAT = 1e-4
+_COLUMNS_AT_ONCE = 6
 
 
 class CellTransfer:
     """Locates `points` (n, 3) in `mesh`, once. `valid` and `outside` are as for `Transfer`.
 
-    A point gets its cell's value, plus a least-squares slope through the cells across its faces
-    and, `with_faces`, the patches' faces. Order 2 also bends the result towards the value of each
-    neighbour that the point lies towards. Both are exact for linear fields, and give each cell's
-    own value at its centroid. Going through the vertices would smooth the values twice.
+    Order 1 gives a point its cell's value plus the cell's gradient, which is fitted to the cells
+    across its faces and, `with_faces`, to the patches' faces. Order 2 takes a smooth field through
+    the vertices, and adds by order 1 what that misses of the cells. Both are exact for linear
+    fields, and give each cell's own value at its centroid.
     """
 
     def __init__(self, mesh: Mesh, points: FloatArray, outside: str, with_faces: bool) -> None:
-        domain, found = locate(mesh, points, outside)
-        self.valid, self.points = found.valid, domain.axes.world(found.points)
-        self._rows = np.flatnonzero(found.elements != NOWHERE)
-        owners = np.concatenate([group.cells for group in domain.groups])
-        self._cells = owners[found.elements[self._rows]]
-        centres, pairs = [centroids(mesh)], [_cell_pairs(domain, owners)]
+        count, cells = len(points), len(mesh.cell_types)
+        centres = centroids(mesh)
         if with_faces:
-            centres.append(centroids(face_mesh(mesh.points, mesh.patches)))
-            faces = len(mesh.cell_types) + np.arange(len(mesh.patches.cells))
-            pairs.append(np.array([mesh.patches.cells, faces]))
-        self._centres = np.vstack(centres)
-        total = len(self._centres)
-        here, there = np.hstack(pairs).astype(np.int64)
-        here, self._neighbours = np.divmod(np.unique(here * total + there), total)
-        self._starts = np.searchsorted(here, np.arange(total + 1))
+            centres = np.vstack([centres, centroids(face_mesh(mesh.points, mesh.patches))])
+        # A face's centroid may lie just outside, so all are taken to the nearest place.
+        self._smooth = Transfer(mesh, np.vstack([points, centres]), "nearest")
+        self.valid, self.points = self._smooth.valid[:count], self._smooth.points[:count]
+        self._mesh, self._centres, self._cells = mesh, centres, self._smooth.cells()[:count]
+        self._blank = (self._cells < 0) | (~self.valid & (outside == "nan"))
+        pairs = self._smooth.cell_pairs()
+        self._solid = np.zeros(cells, bool)
+        self._solid[pairs[0]] = self._solid[self._cells[self._cells >= 0]] = True
+        if with_faces:
+            pairs = np.hstack([pairs, [mesh.patches.cells, np.arange(cells, len(centres))]])
+        self._gradients = CellGradients(centres, pairs)
 
     def carry(
         self, values: FloatArray, order: int = 2, dtype: DTypeLike = np.float64
     ) -> FloatArray:
         """Values in the cells and then on the faces (m, K) -> values at the points (n, K)."""
-        carried = np.full((len(self.valid), values.shape[1]), np.nan, dtype)
-        for rows, cells, others, linear, bend in self._stencils(np.arange(len(self._rows))):
-            weights = linear + bend if order == 2 else linear
-            carried[rows] = values[cells] + _weighted(weights, values, cells, others)
+        carried = np.empty((len(self.valid), values.shape[1]), dtype)
+        for columns in chunks(values.shape[1], _COLUMNS_AT_ONCE):
+            some = np.ascontiguousarray(values[:, columns], np.float64)
+            smooth, rest = self._split(some) if order == 2 else (0, some)
+            carried[:, columns] = smooth + rest[self._cells] + self._rise(rest, slice(None))
+        carried[self._blank] = np.nan
         return carried
 
     def doubts(self, values: FloatArray, order: int, rows: IntArray) -> FloatArray:
-        """A likely error at each of the points `rows`, (len(rows), K): what order 2 adds."""
-        chosen = np.flatnonzero(np.isin(self._rows, rows))
-        bends = [
-            _weighted(bend, values, cells, others)
-            for _, cells, others, _, bend in self._stencils(chosen)
-        ]
-        return np.vstack([np.zeros((0, values.shape[1])), *bends])
+        """Terms (m, K) whose squares sum to the likely squared error over the points `rows`."""
+        values = np.asarray(values, np.float64)
+        smooth, rest = self._split(values)
+        # The last thing that order 2 adds is the measure of what it still misses.
+        terms = [self._rise(rest, rows)]
+        if order == 1:
+            cells = self._cells[rows]
+            second = smooth[rows] + rest[cells] + terms[0]
+            terms.append(second - values[cells] - self._rise(values, rows))
+        return np.vstack(terms)
 
-    def _stencils(
-        self, chosen: IntArray
-    ) -> Iterator[tuple[IntArray, IntArray, IntArray, FloatArray, FloatArray]]:
-        """In batches: points, their cells, k neighbours (n, k), and their two sets of weights."""
-        counts = np.diff(self._starts)[self._cells[chosen]]
-        for count in np.unique(counts).tolist():
-            alike = chosen[counts == count]
-            for part in chunks(len(alike)):
-                rows, cells = self._rows[alike[part]], self._cells[alike[part]]
-                others = self._neighbours[self._starts[cells, None] + np.arange(count)]
-                steps = self._centres[others] - self._centres[cells, None]
-                yield (
-                    rows,
-                    cells,
-                    others,
-                    *_weights(self.points[rows] - self._centres[cells], steps),
-                )
+    def _rise(self, values: FloatArray, rows: IntArray | slice) -> FloatArray:
+        """What each cell's gradient adds between its centroid and the points `rows`."""
+        cells = self._cells[rows]
+        offsets = self.points[rows] - self._centres[cells]
+        return np.einsum("nj,njk->nk", offsets, self._gradients.of(values)[cells])
 
-
-def _cell_pairs(domain: Domain, owners: IntArray) -> IntArray:
-    """(2, pairs) cells that share a face, each pair both ways."""
-    elements, sides = np.nonzero(domain.neighbours != NOWHERE)
-    pairs = np.array([owners[elements], owners[domain.neighbours[elements, sides]]])
-    return pairs[:, pairs[0] != pairs[1]]
-
-
-def _weights(offsets: FloatArray, steps: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """For points at `offsets` (n, 3) from cells whose neighbours are at `steps` (n, k, 3)."""
-    scaled = steps / ((steps**2).sum(axis=2, keepdims=True) + np.finfo(float).tiny)
-    slopes = scaled @ np.linalg.pinv(scaled.swapaxes(1, 2) @ steps, _FLAT, hermitian=True)
-    towards = np.clip(np.einsum("nkj,nj->nk", scaled, offsets), 0, 1) ** 2
-    # Each neighbour adds that share of what the slope alone misses of its value.
-    bend = towards - np.einsum("nkj,nj->nk", slopes, np.einsum("nk,nkj->nj", towards, steps))
-    return np.einsum("nkj,nj->nk", slopes, offsets), bend
-
-
-def _weighted(
-    weights: FloatArray, values: FloatArray, cells: IntArray, others: IntArray
-) -> FloatArray:
-    return (weights[:, None] @ (values[others] - values[cells, None]))[:, 0]
+    def _split(self, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The smooth field at the points, and what it misses in the cells and on the faces."""
+        mesh, gradients = self._mesh, self._gradients.of(values)
+        sums, counts = np.zeros((values.shape[1], len(mesh.points))), np.zeros(len(mesh.points))
+        for batch in batches(mesh):
+            cells = batch.cells[self._solid[batch.cells]]
+            own, slopes, centres = values[cells], gradients[cells], self._centres[cells]
+            for vertices in batch.vertices[self._solid[batch.cells]].T:
+                there = own + np.einsum("nj,njk->nk", mesh.points[vertices] - centres, slopes)
+                counts += np.bincount(vertices, minlength=len(counts))
+                sums += [np.bincount(vertices, column, len(counts)) for column in there.T]
+        smooth = self._smooth.carry((sums / np.maximum(counts, 1)).T)
+        return smooth[: len(self.valid)], values - smooth[len(self.valid) :]

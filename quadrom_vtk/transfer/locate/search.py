@@ -9,9 +9,6 @@ from __future__ import annotations
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.geometry.axes import round_off
-from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.transfer.locate.boxes import chunks
 from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
 from quadrom_vtk.transfer.locate.inversion import dot
@@ -20,20 +17,6 @@ from quadrom_vtk.transfer.locate.skin import Skin
 _INSIDE = 1 + 1e-9
 _FARTHEST_EXTRAPOLATION = 1.5
 _WALK_STEPS = 24
-
-
-def locate(mesh: Mesh, points: FloatArray, outside: str) -> tuple[Domain, PointSearch]:
-    """The mesh's domain, and where `points` (n, 3) are in it."""
-    if outside not in ("nan", "nearest"):
-        raise QuadROMError(f"outside must be 'nan' or 'nearest', not {outside!r}.")
-    points = np.asarray(points)
-    if points.ndim != 2 or points.shape[1] != 3:
-        raise QuadROMError(f"The points must have the shape (n, 3), not {points.shape}.")
-    domain = Domain(mesh)
-    with np.errstate(all="ignore"):  # points may be infinite, and cells may have no volume
-        tolerance = round_off(mesh.points, domain.axes.size, points)
-        local = domain.axes.local(points)
-        return domain, PointSearch(domain, local, tolerance, outside == "nearest")
 
 
 class PointSearch:
