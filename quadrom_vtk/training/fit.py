@@ -38,7 +38,7 @@ class Fit:
     def directions(self) -> FloatArray:
         """The coordinates of the fields that are stored at the vertices."""
         modes = self.base.modes
-        return modes if self.shapes is None else np.vstack([modes, self.shapes])
+        return modes if self.shapes is None or self.network else np.vstack([modes, self.shapes])
 
     @property
     def size(self) -> int:

@@ -100,8 +100,8 @@ class PodRbf:
         rows = self.design.thinned(stage.MOST_ROWS)
         wanted = (self.coefficients / self.norms[:, None])[rows]
         with progress(stage.STEPS, "coefficient network", options.progress) as bar:
-            hidden = stage.hidden_layers(
-                self.inputs[rows], weights[rows], wanted, options.seed, options.device, bar
+            [hidden] = stage.hidden_layers(
+                self.inputs[rows], weights[None, rows], wanted, options, bar
             )
         features = stage.features_of(hidden, self.inputs)
         fit = ridge_regression(features, features, self.coefficients, weights, self.groups)

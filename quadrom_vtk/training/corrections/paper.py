@@ -15,7 +15,7 @@ from quadrom_vtk.progress import progress
 from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.rom.correction import Correction, polynomial_terms
 from quadrom_vtk.rom.networks import DeepONet, Network
-from quadrom_vtk.training.corrections.quadnet import paper_weights
+from quadrom_vtk.training.corrections.residuals import paper_weights
 from quadrom_vtk.training.corrections.sampling import candidate_vertices, drawn_rows
 from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.networks.optimiser import Soap, precise
