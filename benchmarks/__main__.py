@@ -9,7 +9,7 @@ from importlib import import_module
 
 from benchmarks.harness import DATA, RESULTS, Row
 
-GROUPS = ("training", "peer", "evaluation", "startup", "conversion", "large")
+GROUPS = ("training", "peer", "evaluation", "startup", "conversion", "large", "restart")
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VTK_SMP_MAX_THREADS")
 
 

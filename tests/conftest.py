@@ -38,6 +38,14 @@ def unpacked(data, tmp_path_factory):
     return unpack
 
 
+@pytest.fixture(scope="session")
+def cavities(tmp_path_factory):
+    """A folder of seven solved OpenFOAM cases, speed_0.5 to speed_1.1. Do not edit it."""
+    from tests.cells import solve_cavities
+
+    return solve_cavities(tmp_path_factory.mktemp("cavities"), [n / 10 for n in range(5, 12)])
+
+
 @pytest.fixture
 def quadrom(capsys):
     """Run the command in this process: quadrom("info", path) has .code, .out and .err."""

@@ -18,7 +18,7 @@ def test_it_writes_tables_and_figures_and_resumes(data, tmp_path):
         return subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True)
 
     assert run().stdout.count("Training") > 20
-    assert "| POD-RBF | 1.17e-02 / 4.73e-03 |" in (tmp_path / "backstep.md").read_text()
+    assert "| POD-RBF | 1.17e-02 / 4.72e-03 |" in (tmp_path / "backstep.md").read_text()
     assert len(list(tmp_path.glob("backstep_*.png"))) == 7
     next((tmp_path / "quick").glob("*method=pod*.json")).unlink()
     assert run().stdout.count("Training") == 1
@@ -33,4 +33,4 @@ def test_the_data_script_solves_the_reference_cavity(unpacked, tmp_path):
 
 
 def test_the_trust_script_gives_a_row(data):
-    assert trust.compare(cases.backstep(data), "pod").endswith("| 4.73e-03 | 93% |")
+    assert trust.compare(cases.backstep(data), "pod").endswith("| 4.72e-03 | 93% |")

@@ -10,11 +10,11 @@ from tests.studies import bumps
 
 MEMBERS = {
     "Study": "from_arrays parameters field_names names snapshots components mesh runs "
-    "time_parameter region skipped path save",
+    "time_parameter region skipped path save patches",
     "Model": "predict on errors error_bound parameters field_names time_parameter mesh summary "
-    "describe save plot",
+    "describe save plot patches",
     "Parameter": "name low high log",
-    "Evaluator": "predict valid pod_part correction modes operator error_field",
+    "Evaluator": "predict valid pod_part correction modes operator error_field error_bound",
 }
 
 

@@ -26,9 +26,7 @@ def _methods(study: Experiments) -> Iterator[str]:
     yield f"## Rank 3, {study.case.kernel} kernel: mean / median test error"
     rows = []
     for method, (mean, median) in zip(METHODS, PUBLISHED[study.case.name], strict=True):
-        # On the cavity, the preset's 20,000 epochs take as long as all the rest together.
-        preset = method in NETWORKS and study.case.name == "backstep"
-        for settings in [{}, {"preset": "paper"}] if preset else [{}]:
+        for settings in [{}, {"preset": "paper"}] if method in NETWORKS else [{}]:
             result = study.run(method, **settings)
             label = LABELS[method] + ", paper preset" * bool(settings)
             published = f"{mean:.2e} / {median:.2e}"

@@ -171,7 +171,7 @@ def trust() -> list[str]:
     paragraph = w.tag("Widget", type="multi_line")
     return [
         *(w.note(name, tip) for name, tip in tips.items()),
-        w.note("Advice", "A simpler model that did better on the held-out runs.", paragraph),
+        w.note("Advice", "Another model that did better on the held-out runs.", paragraph),
         w.group("Accuracy", [*tips, "Advice"]),
     ]
 

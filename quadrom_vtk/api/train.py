@@ -27,12 +27,16 @@ def train(
     kernel: str | None = None,
     log: str | Sequence[str] | None = None,
     volume_weights: bool = False,
+    centre: bool | None = None,
+    cells: bool = True,
+    clip: bool = True,
     ridge: float | str | None = None,
     preset: str | None = None,
     steps: int | None = None,
     vertices: float | ArrayLike | None = None,
     sampling: str | None = None,
     validate: bool = True,
+    folds: int | None = None,
     seed: int = 0,
     device: str = "cpu",
     scheduler: str | None = None,
@@ -54,12 +58,16 @@ def train(
         kernel: the RBF's, by scipy's name; by default the spline of least leave-one-out error.
         log: the parameters to treat on a logarithmic scale.
         volume_weights: weight each vertex by its share of the domain, in the fit and the errors.
+        centre: subtract the runs' mean before the POD. By default only "auto" tries it.
+        cells: keep the solver's cell and face values, where the study has them.
+        clip: keep a scalar non-negative, or within 0 and 1, if every run does.
         ridge: for "quad-ls": "auto", or a share of the largest squared singular value of the terms.
         preset: "paper" for the paper's architecture, loss and stopping rule.
         steps: of the spatial networks' training (600; with the preset, at most 20,000).
         vertices: train the networks on this fraction of the vertices, or on these indices.
         sampling: how a fraction is drawn: "adaptive" (the default), "qr", "boltzmann", "uniform".
         validate: measure the error on held-out runs. The predictions are the same without it.
+        folds: how many tenths of the runs to hold out in turn; by default as many as is quick.
         seed: of the networks' initial weights and samples.
         device: the torch device that trains the networks.
         scheduler: the address of a Dask scheduler that shares this machine's files.
@@ -74,10 +82,11 @@ def train(
         method=method, rank=rank, energy=energy, max_rank=max_rank, order=order,
         regressor=regressor, kernel=kernel, log=None if log is None else names_of(log), ridge=ridge,
         preset=preset, steps=steps, vertices=vertices, sampling=sampling, seed=seed, device=device,
-        progress=progress,
+        progress=progress, centre=centre, folds=folds,
     )  # fmt: skip
     trained = train_model(
         study, chosen_fields(study, field, magnitude), settings,
-        volume_weights=volume_weights, validate=validate, scheduler=scheduler,
+        volume_weights=volume_weights, cells=cells, clip=clip, validate=validate,
+        scheduler=scheduler,
     )  # fmt: skip
     return Model(**vars(trained))

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--mesh", type=Path, help="a mesh file or a case (default: the training mesh)")
     add("--region", help="the region of an OpenFOAM case that has several")
     add("--refine", type=int, default=0, metavar="LEVELS", help="halve every edge so many times")
-    add("--cells", action="store_true", help="evaluate at the cell centres")
+    add("--cells", action="store_true", help="write cell values: the solver's own, if it has them")
     add("--linear", action="store_true", help="carry the modes linearly, not to second order")
     add(
         "--outside",

@@ -20,15 +20,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
-    from quadrom_vtk.rom.accuracy.scorecard import Scorecard, statistics
+    from quadrom_vtk.rom.accuracy.scorecard import scorecards, statistics
 
     model = load(arguments.model)
     names = arguments.field or model.field_names
     study = runs_for(model, arguments, names)
-    cards = {name: Scorecard.of(model, study, name) for name in names}
+    cards = {name: scorecards(model, study, name) for name in names}
     if arguments.json:
-        overall = statistics([card.errors for card in cards.values()])
-        fields = {name: card.describe() for name, card in cards.items()}
+        overall = statistics([own[0].errors for own in cards.values()])
+        fields = {
+            name: first.describe() | {card.at: card.describe() for card in others}
+            for name, (first, *others) in cards.items()
+        }
         print_json({**overall, "runs": list(study.names), "fields": fields})
     else:
-        print("\n".join(line for card in cards.values() for line in card.lines(study.names)))
+        for own in cards.values():
+            print("\n".join(line for card in own for line in card.lines(study.names)))

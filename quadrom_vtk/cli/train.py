@@ -14,7 +14,7 @@ from quadrom_vtk.training.settings import METHODS, REGRESSORS, SAMPLINGS, Settin
 # Flags that go to `train` under their own names.
 _SETTINGS = (
     "method", "rank", "energy", "max_rank", "order", "regressor", "kernel", "log", "ridge",
-    "preset", "steps", "sampling", "seed", "device",
+    "preset", "steps", "sampling", "seed", "device", "centre", "folds",
 )  # fmt: skip
 
 
@@ -36,6 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--kernel", choices=list(KERNELS), type=_kernel, help="default: by leave-one-out error")
     add("--log", action="append", metavar="NAME", help="a parameter on a logarithmic scale")
     add("--volume-weights", action="store_true", help="weight each vertex by its volume")
+    add(
+        "--centre",
+        action=argparse.BooleanOptionalAction,
+        help="subtract the runs' mean before the POD (default: only auto tries it)",
+    )
+    add("--no-clip", action="store_true", help="let a scalar go below 0 or above 1 if no run does")
     add("--ridge", type=_ridge, metavar="auto|NUMBER", help="regularise Quad-LS")
 
     add = parser.add_argument_group("training").add_argument
@@ -49,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--sampling", choices=SAMPLINGS, help="how a fraction is drawn (default: adaptive)")
     add("--no-validate", action="store_true", help="do not measure the error on held-out runs")
+    add("--folds", type=int, help="how many tenths of the runs to hold out in turn")
     add("--seed", type=int, default=0, help="of the initial weights and samples (default: 0)")
     add("--device", default="cpu", help="the torch device (default: cpu)")
     add_source_arguments(parser)
@@ -69,6 +76,8 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.field,
         magnitude=arguments.magnitude,
         volume_weights=arguments.volume_weights,
+        cells=not arguments.no_cells,
+        clip=not arguments.no_clip,
         validate=not arguments.no_validate,
         scheduler=arguments.scheduler,
         **settings,

@@ -13,17 +13,19 @@ from quadrom_vtk.filters.datasets import RenamedArrays, attributes_of, locations
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE
 from quadrom_vtk.filters.totals import distinct_sums
-from quadrom_vtk.geometry.grid import blocks
+from quadrom_vtk.geometry.grid import blocks, from_vtk
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.field import FieldModel
     from quadrom_vtk.rom.model import ReducedModel
 
+_DUPLICATE = 1  # VTK's flag of a cell that belongs to another piece
+
 
 class CompareFilter(EvaluateFilter):
     """Adds U_error, the prediction minus the reference, and the field data U_relative_error.
 
-    Settings beyond `EvaluateFilter`'s:
+    That is weighted by volume if the model is. Settings beyond `EvaluateFilter`'s:
 
     reference
         The input's array, on the `association`. By default, for each field, the array of its name
@@ -86,14 +88,14 @@ class CompareFilter(EvaluateFilter):
         return [part.name, part.source] if reference is None else [reference]
 
     def _compare(self, source: Any, output: Any, part: FieldModel) -> FloatArray:
-        """Adds the error field. Returns rows of x, y, z, squared error and squared reference."""
+        """Adds the error field. Returns the rows that `distinct_sums` takes."""
         association = self.association(source)
         present = _array_names(source, association)
         wanted = self._candidates(part)
         name = next((name for name in wanted if name in present), wanted[-1])
         if name not in present and source.GetNumberOfElements(source.POINT):
             raise QuadROMError(f"The input has no array {name!r}. {choices(name, present)}")
-        rows = [np.zeros((0, 5))]
+        rows = [np.zeros((0, 7))]
         for block, copy in zip(blocks(source), blocks(output), strict=True):
             attributes = attributes_of(copy, association)
             predicted = _columns(attributes.GetArray(part.name))
@@ -102,8 +104,26 @@ class CompareFilter(EvaluateFilter):
             error = predicted - truth
             RenamedArrays().add(attributes, wrap(f"{part.name}_error", error))
             squares = [(values**2).sum(axis=1) for values in (error, truth)]
-            rows.append(np.column_stack([locations(block, association), *squares]))
+            sizes = (
+                _sizes(block, association) if part.volume_weighted else np.zeros((len(error), 2))
+            )
+            rows.append(np.column_stack([locations(block, association), *squares, sizes]))
         return np.concatenate(rows)
+
+
+def _sizes(block: Any, association: str) -> FloatArray:
+    """The volume that each point or cell stands for, ghost cells apart, and the dimension."""
+    from quadrom_vtk.geometry.cells import dimension
+    from quadrom_vtk.geometry.measures import cell_volumes, shared_out
+
+    if not block.GetNumberOfCells():
+        return np.zeros((block.GetNumberOfPoints() * (association == "points"), 2))
+    mesh, ghosts = from_vtk(block), block.GetCellData().GetArray("vtkGhostType")
+    sizes = cell_volumes(mesh)
+    if ghosts is not None:
+        sizes = sizes * (vtk_to_numpy(ghosts) & _DUPLICATE == 0)
+    sizes = sizes if association == "cells" else shared_out(mesh, sizes)
+    return np.column_stack([sizes, np.full(len(sizes), dimension(mesh))])
 
 
 def _array_names(data: Any, association: str) -> list[str]:

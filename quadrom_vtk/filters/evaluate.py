@@ -29,13 +29,13 @@ class EvaluateFilter(Algorithm):
     field
         The one field to add. None adds all.
     association
-        "points", or "cells" for the cell centres.
+        "points", or "cells" for the solver's own cell values, or else values at the centres.
     order, outside
         As for `Model.on`.
     extras
         Any of "pod", "correction", "modes", "operator" and "error". For a field U they add U_pod,
         U_correction, U_mode_1..., U_operator_1..., and U_error_estimate with the number
-        U_error_bound in the field data.
+        U_error_bound in the field data, which covers the values on this input.
 
     An array U of the input is kept as U_input.
     """

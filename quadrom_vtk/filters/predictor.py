@@ -11,6 +11,7 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.filters.datasets import RenamedArrays, attributes_of, copy_blocks, locations, wrap
+from quadrom_vtk.rom.accuracy.bound import Bound, joint
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.evaluator import Evaluator
@@ -23,10 +24,10 @@ ONE_SET = "A mesh takes one set of parameters at a time. Call it for each."
 
 
 class _Carried:
-    """The model, carried to the points of one block."""
+    """The model, carried to the points or cells of one block."""
 
     def __init__(self, evaluator: Evaluator, digest: bytes) -> None:
-        self._evaluator, self.digest = evaluator, digest
+        self.evaluator, self.digest = evaluator, digest
         self._modes: dict[str, FloatArray] = {}
         self.valid = wrap(VALID, evaluator.valid.astype(np.uint8))
         self.places, self.outside = len(evaluator.valid), int((~evaluator.valid).sum())
@@ -34,7 +35,7 @@ class _Carried:
     def arrays(
         self, parameters: Any, field: str, extras: Sequence[str]
     ) -> Iterator[tuple[str, FloatArray]]:
-        evaluator = self._evaluator
+        evaluator = self.evaluator
         yield field, evaluator.predict(parameters, field)
         if "pod" in extras:
             yield f"{field}_pod", evaluator.pod_part(parameters, field)
@@ -60,6 +61,7 @@ class Predictor:
             raise QuadROMError(f"association is {association!r}. Give 'points' or 'cells'.")
         self.model, self.options = model, (association, order, outside)
         self._known: dict[object, _Carried] = {}
+        self._blocks: list[_Carried] = []
         self._renamed = RenamedArrays()
         #: Of the last data object: how many places it has, and how many lie outside the domain.
         self.places = self.outside = 0
@@ -89,19 +91,25 @@ class Predictor:
         def predict(block: Any, copy: Any) -> None:
             carried, attributes = self._carry_to(block, used), attributes_of(copy, self.options[0])
             attributes.AddArray(carried.valid)
+            self._blocks.append(carried)
             self.places, self.outside = self.places + carried.places, self.outside + carried.outside
             named = (pair for field in fields for pair in carried.arrays(parameters, field, extras))
             results.append((attributes, dict(named)))
 
-        self.places = self.outside = 0
+        self.places, self.outside, self._blocks = 0, 0, []
         output = copy_blocks(data, predict)
         self._known = used
         _attach(results, fields[0], one_piece, self._renamed)
         self._renamed.forget_unused()
         for field in fields if "error" in extras else ():
-            bound = np.array([self.model.error_bound(parameters, field)])
+            bound = self.bound(parameters, field).relative
             output.GetFieldData().AddArray(wrap(f"{field}_error_bound", bound))
         return output
+
+    def bound(self, parameters: Any, field: str) -> Bound:
+        """The bound on the error of the values on the last data object."""
+        evaluators = [carried.evaluator for carried in self._blocks] or [self.model.on()]
+        return joint([one.bound(parameters, self.model.field(field)) for one in evaluators])
 
     def _carry_to(self, block: Any, used: dict[object, _Carried]) -> _Carried:
         """Knows a block by its age, or else by its coordinates: readers remake theirs in time."""
@@ -112,9 +120,10 @@ class Predictor:
             points = np.ascontiguousarray(locations(block, association))
             digest = hashlib.sha256(points.ravel().data).digest()
             carried = self._known.get(digest) or used.get(digest)
-            carried = carried or _Carried(
-                self.model.on(points, order=order, outside=outside), digest
-            )
+            if carried is None:
+                target = points if association == "points" else block
+                evaluator = self.model.on(target, order=order, outside=outside, at=association)
+                carried = _Carried(evaluator, digest)
         used[age] = used[carried.digest] = carried
         return carried
 

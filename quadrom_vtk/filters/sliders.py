@@ -8,7 +8,8 @@ import numpy as np
 
 from quadrom_vtk.errors import warn
 from quadrom_vtk.filters.evaluate import EvaluateFilter
-from quadrom_vtk.filters.predictor import NONE_INSIDE
+from quadrom_vtk.filters.predictor import NONE_INSIDE, Predictor
+from quadrom_vtk.geometry.mesh import CELLS, VERTICES
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
@@ -59,21 +60,35 @@ class Sliders(EvaluateFilter):
 
     def validation_text(self, model: ReducedModel, statistic: str) -> str:
         """The stored "median" or "mean" relative error on runs held out of training."""
-        scores = {part.name: part.validation and part.validation.scores[0] for part in model.parts}
+        scores = {}
+        for part in model.parts:
+            at = CELLS if self.settings["association"] == "cells" else VERTICES
+            found = part.expansions.get(at, part.expansions[VERTICES]).validation
+            scores[part.name] = found and found.scores[0]
         return by_name(
             {name: f"{getattr(s, statistic):.2e}" if s else "unknown" for name, s in scores.items()}
         )
 
     def verdicts(self, model: ReducedModel) -> list[str]:
-        """A sentence for each field on which a simpler model did better on those runs."""
+        """A sentence for each field on which a baseline did better on those runs."""
         texts = {p.name: p.validation and p.validation.verdict() for p in model.parts}
         return [f"{name}: " * (len(texts) > 1) + text for name, text in texts.items() if text]
 
     def bound_text(self, model: ReducedModel) -> str:
-        """The estimated bound on the relative error at the sliders' values."""
+        """The estimated bound on the relative error of the output, at the sliders' values."""
         source = self.GetInputDataObject(0, 0) if self.inputs else None
         parameters = self.parameters_at(model, source, self._time)
-        return by_name({f: f"{model.error_bound(parameters, f):.2e}" for f in model.field_names})
+        predictor = self.predictor
+        if predictor is None or predictor.model is not model:
+            predictor = Predictor(model, "points", 2, "nan")
+        bounds = {name: predictor.bound(parameters, name) for name in model.field_names}
+        return by_name(
+            {
+                name: f"{bound.relative[0]:.2e}"
+                + " (not for cells)" * bound.part.lacks(bound.asked)
+                for name, bound in bounds.items()
+            }
+        )
 
 
 def middle(parameter: Parameter) -> float:

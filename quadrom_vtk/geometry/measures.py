@@ -36,8 +36,13 @@ def vertex_volumes(mesh: Mesh) -> FloatArray:
     """Each vertex's share of the mesh's volume, area or length: (N,). Equal if it has none."""
     if not dimension(mesh):
         return np.ones(len(mesh.points))
+    return shared_out(mesh, cell_volumes(mesh))
+
+
+def shared_out(mesh: Mesh, amounts: FloatArray) -> FloatArray:
+    """Each cell's amount, in equal parts to its vertices: (cells,) -> (N,)."""
     counts = np.diff(mesh.offsets)
-    shares = np.repeat(cell_volumes(mesh) / np.maximum(counts, 1), counts)
+    shares = np.repeat(amounts / np.maximum(counts, 1), counts)
     return np.bincount(mesh.connectivity, shares, len(mesh.points)).astype(np.float64)
 
 

@@ -14,8 +14,12 @@ from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning, warn
 from quadrom_vtk.filters.predictor import NONE_INSIDE, Predictor
 from quadrom_vtk.geometry.grid import to_vtk
+from quadrom_vtk.geometry.mesh import FACES, location_of
 from quadrom_vtk.geometry.refine import refine
+from quadrom_vtk.geometry.sites import Sites
 from quadrom_vtk.readers.case import open_case
+from quadrom_vtk.rom.accuracy.bound import Bound, no_cells
+from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.tables.read import read_parameters
 from quadrom_vtk.writers.vtk.steps import attach, write_steps
@@ -63,6 +67,7 @@ class Prediction:
     ) -> None:
         self._model, self._sets, self._order, self._outside = model, sets, order, outside
         self._fields = [model.field(name).name for name in fields]
+        self._bounds: dict[tuple[str, str], Bound] = {}
 
     def __len__(self) -> int:
         return len(next(iter(self._sets.values())))
@@ -90,30 +95,42 @@ class Prediction:
                 yield time, result
 
         write_steps(steps(), len(self), output, inputs)
+        for name in self._fields:
+            part, at = self._model.field(name), location_of(association)
+            self._bounds[name, at] = predictor.bound(self._sets, name)
+            if part.lacks(at):
+                warn(no_cells(part))
 
     def into_case(self, case: Path, time: str | None, region: str | None) -> list[Path]:
         """Write the fields into a time folder, and return the files."""
         from quadrom_vtk.writers.openfoam.case import write_fields
+        from quadrom_vtk.writers.openfoam.solved import warn_of_missing
 
         if len(self) > 1:
             raise QuadROMError(f"{case}: a time folder takes one set of parameters. Use --set.")
         values = {name: column[0] for name, column in self._sets.items()}
 
-        def evaluate(name: str, points: FloatArray) -> FloatArray:
-            on_points = self._model.on(points, order=self._order, outside=self._outside)
-            return on_points.predict(values, name)
+        evaluators: dict[Sites, Evaluator] = {}
+
+        def evaluate(name: str, sites: Sites, at: str) -> FloatArray | None:
+            part = self._model.field(name)
+            if at == FACES and FACES not in part.expansions:
+                return None
+            if sites not in evaluators:
+                evaluators[sites] = self._model.on(
+                    sites, order=self._order, outside=self._outside, at=at
+                )
+            self._bounds[name, at] = evaluators[sites].bound(values, part)
+            return evaluators[sites].predict(values, name)
 
         fields = {name: partial(evaluate, name) for name in self._fields}
-        return write_fields(case, fields, time=time, region=region)
+        written = write_fields(case, fields, time=time, region=region)
+        warn_of_missing(case, written, self._fields, self._model.field_names)
+        return written
 
     def error_lines(self) -> list[str]:
-        """The estimated error of each field, in words."""
-        lines = []
-        for name in self._fields:
-            bounds = self._model.error_bound(self._sets, name)
-            span = " to ".join(dict.fromkeys(f"{b:.1e}" for b in (bounds.min(), bounds.max())))
-            lines.append(f"{name}: relative error under {span}, nine times in ten")
-        return lines
+        """The estimated error of what was written, in words."""
+        return [line for bound in self._bounds.values() for line in bound.lines()]
 
     def _check_inside(self, predictor: Predictor) -> None:
         if self._outside == "nan" and predictor.none_inside:

@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-from quadrom_vtk.rom.accuracy.validation import LABELS
+from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
+from quadrom_vtk.rom.accuracy.bound import PLACES
+from quadrom_vtk.rom.accuracy.units import in_units
+from quadrom_vtk.rom.accuracy.validation import LABELS, score_table
 from quadrom_vtk.rom.contents import ModelContents
-from quadrom_vtk.rom.field import FieldModel
+from quadrom_vtk.rom.field import Expansion, FieldModel
 from quadrom_vtk.rom.rbf import RbfInterpolant
 
 
@@ -17,6 +20,7 @@ def describe_model(model: ModelContents) -> dict[str, Any]:
         "kind": "model",
         "vertices": len(model.geometry.points),
         "cells": len(model.geometry.cell_types),
+        "patches": list(model.geometry.patches.names),
         "snapshots": len(model.parts[0].estimate.centres),
         "parameters": [asdict(parameter) for parameter in model.parameters],
         "time_parameter": model.time_parameter,
@@ -33,19 +37,36 @@ def summarise(model: ModelContents) -> str:
     for part, field in zip(model.parts, facts["fields"], strict=True):
         how = filter(None, [part.regressor, field["kernel"]])
         lines.append(f"{part.name}: {LABELS[part.method]}, rank {part.rank}, {' '.join(how)}")
-        unknown = ["Its error on unseen runs was not measured."]
-        lines += part.validation.lines() if part.validation else unknown
+        lines[-1] += ", centred" * part.weights.centred
+        if part.validation is None:
+            lines += ["Its error on unseen runs was not measured.", *notes(part)]
+            continue
+        lines += [part.validation.heading(), *score_table(part.validation.rows), *notes(part)]
+        lines += filter(None, [part.validation.verdict()])
     return "\n".join(lines)
+
+
+def notes(part: FieldModel) -> list[str]:
+    """What the table of errors does not say: the units, the other locations, and the limits."""
+    lines = []
+    for at, expansion in part.expansions.items():
+        if expansion.validation and expansion.validation.absolute is not None:
+            own, absolute = expansion.validation.scores[0], expansion.validation.absolute
+            start = f"{PLACES[at].capitalize()}: mean {own.mean:.2e}, median {own.median:.2e}; "
+            if at == VERTICES:
+                start = "The table is for the vertices. The mean error there is "
+            lines.append(
+                f"{start}{in_units(absolute, expansion.estimate.peak, expansion.variation)}."
+            )
+    low, high = part.limits
+    if low is not None:
+        kept = "below 0" if high is None else "below 0 or above 1"
+        lines.append(f"No run has it {kept}, so no prediction does.")
+    return lines
 
 
 def _describe_field(part: FieldModel) -> dict[str, Any]:
     regressor, correction = part.weights.coefficients, part.weights.correction
-    validation = part.validation and {
-        "runs": part.validation.runs,
-        "mean": part.validation.scores[0].mean,
-        "median": part.validation.scores[0].median,
-        "scores": [asdict(score) for score in part.validation.scores],
-    }
     return {
         "name": part.name,
         "components": part.components,
@@ -55,5 +76,22 @@ def _describe_field(part: FieldModel) -> dict[str, Any]:
         "regressor": part.regressor,
         "kernel": regressor.kernel if isinstance(regressor, RbfInterpolant) else None,
         "size": part.size,
-        "validation": validation,
+        "centred": part.weights.centred,
+        "limits": list(part.limits),
+        "locations": list(part.expansions),
+        **_accuracy(part.expansions[VERTICES]),
+        **{at: _accuracy(part.expansions[at]) for at in (CELLS, FACES) if at in part.expansions},
     }
+
+
+def _accuracy(expansion: Expansion) -> dict[str, Any]:
+    found = expansion.validation
+    validation = found and {
+        "runs": found.runs,
+        "mean": found.scores[0].mean,
+        "median": found.scores[0].median,
+        "absolute": found.absolute,
+        "held_out_median": found.held_out or found.scores[0].median,
+        "scores": [asdict(score) | {"options": list(score.options)} for score in found.scores],
+    }
+    return {"variation": expansion.variation, "validation": validation}

@@ -1,4 +1,4 @@
-"""A model on one set of points: the costly part once, then a small product for each prediction."""
+"""A model on one set of places: the costly part once, then a small product for each prediction."""
 
 from __future__ import annotations
 
@@ -7,20 +7,25 @@ from typing import Any
 import numpy as np
 
 from quadrom_vtk.arrays import BoolArray, FloatArray
-from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.geometry.mesh import VERTICES
+from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.geometry.mesh import CELLS, VERTICES
+from quadrom_vtk.geometry.sites import sites_of, sites_on
+from quadrom_vtk.rom.accuracy.bound import Bound, no_cells
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.field import FieldModel, basis_at
 from quadrom_vtk.rom.placement import Placement, place
+from quadrom_vtk.transfer.limits import keep_within
 
 # Single precision halves the time and memory of a large mesh. It is used only there, and only
 # where its round-off (2e-7) is under a hundredth of the model's own error.
 _LARGE = 100_000
 _ROUGH = 2e-5
+# The transfer's error is that of this many leading modes. The rest weigh too little to add to it.
+_LEADING = 16
 
 
 class Evaluator:
-    """A model on n points, as `Model.on` gives it.
+    """A model on n points or cells, as `Model.on` gives it.
 
     Every method takes `parameters` as `Model.predict` does, and `field` where the model has
     several. A field is (n,) or (n, C), with a leading axis for several sets of parameters.
@@ -31,15 +36,18 @@ class Evaluator:
         (3, 2)
     """
 
-    def __init__(self, model: ModelContents, target: Any, order: int, outside: str) -> None:
+    def __init__(
+        self, model: ModelContents, target: Any, order: int, outside: str, at: str = VERTICES
+    ) -> None:
         if order not in (1, 2):
             raise QuadROMError(f"order is {order!r}. Give 2 (second order) or 1 (linear).")
         if outside not in ("nan", "nearest"):
             raise QuadROMError(f"outside is {outside!r}. Give 'nan' or 'nearest'.")
-        self._model, self._order, self._outside = model, order, outside
+        self._model, self._order, self._outside, self._at = model, order, outside, at
         self._bases: dict[str, FloatArray] = {}
         self._patterns: dict[str, FloatArray] = {}
-        self._placement: Placement = place(model.geometry, target, outside)
+        self._doubts: dict[str, FloatArray] = {}
+        self._placements = _placements(model, target, at, outside)
 
     @property
     def valid(self) -> BoolArray:
@@ -49,7 +57,7 @@ class Evaluator:
             >>> model.on([[0.1, 0.2, 0], [7, 0, 0]]).valid.tolist()
             [True, False]
         """
-        return self._placement.valid
+        return next(iter(self._placements.values())).valid
 
     def predict(self, parameters: Any, field: str | None = None) -> FloatArray:
         """The `field` at `parameters`: (n[, C]), or (sets, n[, C]).
@@ -58,7 +66,8 @@ class Evaluator:
             >>> model.on(qv.refine(mesh)).predict({"mu": 0.1}).shape
             (441,)
         """
-        return self._combine(parameters, self._model.field(field), slice(None))
+        part = self._model.field(field)
+        return keep_within(self._combine(parameters, part, slice(None)), part.limits)
 
     def pod_part(self, parameters: Any, field: str | None = None) -> FloatArray:
         """The `field` at `parameters` without its correction: (n[, C]), or (sets, n[, C]).
@@ -68,18 +77,21 @@ class Evaluator:
             (121,)
         """
         part = self._model.field(field)
-        return self._combine(parameters, part, slice(part.rank))
+        return self._combine(parameters, part, slice(part.weights.linear))
 
     def correction(self, parameters: Any, field: str | None = None) -> FloatArray:
         """What the correction adds to the POD part of `field` at `parameters`, in the same shape.
 
+        Their sum is the prediction, before that is kept non-negative or within 0 and 1.
+
         Example:
             >>> here = model.on()
-            >>> np.allclose(here.pod_part(0.1) + here.correction(0.1), here.predict(0.1))
+            >>> whole = here.pod_part(0.1) + here.correction(0.1)
+            >>> np.allclose(whole.clip(0), here.predict(0.1))
             True
         """
         part = self._model.field(field)
-        return self._combine(parameters, part, slice(part.rank, None))
+        return self._combine(parameters, part, slice(part.weights.linear, None))
 
     def modes(self, field: str | None = None) -> FloatArray:
         """The POD modes of `field`: (rank, n[, C]).
@@ -89,7 +101,8 @@ class Evaluator:
             (3, 121)
         """
         part = self._model.field(field)
-        return self._product(np.eye(part.rank), self.basis(part)[: part.rank], True)
+        modes = self.basis(part)[part.weights.centred : part.weights.linear]
+        return self._product(np.eye(part.rank), modes, True)
 
     def operator(self, parameters: Any, field: str | None = None) -> FloatArray:
         """The correction's operator C(x, mu) for `field`, at one set of `parameters`.
@@ -108,41 +121,84 @@ class Evaluator:
         matrix: FloatArray = np.zeros((0, 0))
         if correction is not None:
             matrix = correction.operator(part.rank, part.inputs(sets))
-        return self._product(matrix, self.basis(part)[part.rank :], True)
+        return self._product(matrix, self.basis(part)[part.weights.linear :], True)
 
     def error_field(self, parameters: Any, field: str | None = None) -> FloatArray:
         """The estimated size of the error of `field` at `parameters`, in the field's units.
 
         Returns:
-            (n,) or (sets, n). Over the training vertices its norm is about `Model.error_bound`
-            times the field's.
+            (n,) or (sets, n). Over the training mesh its norm is about `Model.error_bound` times
+            the field's. It leaves out the error of a transfer to another mesh.
 
         Example:
             >>> model.on().error_field(0.1).shape
             (121,)
         """
         part, sets = self._model.field(field), self._model.space.parse(parameters)
-        inputs = part.inputs(sets)
+        inputs, placement = part.inputs(sets), self._placement(part)
         if part.name not in self._patterns:
-            patterns = self._placement.carry(part.estimate.patterns[:, :, None], 1, np.float64)
+            stored = [part.expansions[at].estimate.patterns[:, :, None] for at in placement.sources]
+            patterns = placement.carry(_joined(stored).astype(np.float64), 1, np.float64)
             self._patterns[part.name] = np.ascontiguousarray(np.maximum(patterns, 0))
-        squares = (part.weights.coefficients(inputs) ** 2).sum(axis=1)
-        level = part.estimate.bound(inputs) * np.sqrt(squares / part.estimate.patterns.shape[1])
-        weights = part.estimate.pattern_shares(inputs) * level[:, None]
+        expansion = part.expansions[placement.at]
+        sizes = expansion.sizes(part.weights(inputs)[:, : part.weights.linear])
+        level = expansion.estimate.bound(inputs) * sizes
+        weights = expansion.estimate.pattern_shares(inputs) * level[:, None]
         return self._product(weights, self._patterns[part.name], sets.several)
+
+    def error_bound(self, parameters: Any, field: str | None = None) -> Any:
+        """`Model.error_bound` of `field` at `parameters`, with an estimate of the transfer's error.
+
+        Returns:
+            A float, or (sets,), relative to the field's size on the training mesh.
+
+        Example:
+            >>> model.on(qv.refine(mesh)).error_bound(0.1) > model.error_bound(0.1)
+            True
+        """
+        part, sets = self._model.field(field), self._model.space.parse(parameters, quiet=True)
+        self._placement(part)
+        bounds = self.bound(sets, part).relative
+        return bounds if sets.several else float(bounds[0])
+
+    def bound(self, parameters: Any, part: FieldModel) -> Bound:
+        """That bound in its parts."""
+        inputs = part.inputs(self._model.space.parse(parameters, quiet=True))
+        placement, weights = self._placements[part.sources(self._at)], part.weights(inputs)
+        expansion = part.expansions[placement.at]
+        sizes, added = expansion.sizes(weights[:, : part.weights.linear]), np.zeros(len(weights))
+        if placement.transfer and not part.lacks(self._at):
+            if part.name not in self._doubts:
+                stored = [part.expansions[at].values[:_LEADING] for at in placement.sources]
+                self._doubts[part.name] = placement.doubts(_joined(stored), self._order)
+            doubts = self._doubts[part.name]
+            leading = weights[:, : len(doubts)]
+            added = np.sqrt(np.maximum((leading @ doubts * leading).sum(axis=1), 0))
+        typical = expansion.typical_norm / np.sqrt(expansion.values.shape[1])
+        added = added / np.where(sizes > 1e-12 * typical, sizes, typical)
+        own, count = expansion.estimate.bound(inputs), int(placement.valid.sum())
+        # So little comes of round-off, where the training vertices are in another order.
+        added[added < 1e-3 * own] = 0
+        return Bound(part, self._at, placement.at, count, own, added, sizes)
 
     def basis(self, part: FieldModel) -> FloatArray:
         """(K, n, C). Anything linear in a field is ``weights @ (that thing of the basis)``."""
+        placement = self._placement(part)
         if part.name not in self._bases:
-            placement = self._placement
-            large = len(placement.points) * part.components > _LARGE
-            dtype = np.float32 if large and np.median(part.estimate.floor) > _ROUGH else np.float64
+            floor = np.median(part.expansions[placement.at].estimate.floor)
+            large = len(placement.valid) * part.components > _LARGE
+            dtype = np.float32 if large and floor > _ROUGH else np.float64
+            network = part.network if placement.at == VERTICES else None
+            stored = _joined([part.expansions[at].values for at in placement.sources])
             # A network's inputs stay in double precision: their variation may be small.
-            values = placement.carry(
-                part.expansions[VERTICES].values, self._order, np.float64 if part.network else dtype
-            )
-            self._bases[part.name] = basis_at(placement.points, values, part.network, dtype)
+            values = placement.carry(stored, self._order, np.float64 if network else dtype)
+            self._bases[part.name] = basis_at(placement.points, values, network, dtype)
         return self._bases[part.name]
+
+    def _placement(self, part: FieldModel) -> Placement:
+        if part.lacks(self._at):
+            warn(no_cells(part))
+        return self._placements[part.sources(self._at)]
 
     def _combine(self, parameters: Any, part: FieldModel, rows: slice) -> FloatArray:
         sets = self._model.space.parse(parameters)
@@ -159,3 +215,20 @@ class Evaluator:
             result[:, ~self.valid] = np.nan
         result = result[..., 0] if components == 1 else result
         return result if several else result[0]
+
+
+def _placements(
+    model: ModelContents, target: Any, at: str, outside: str
+) -> dict[tuple[str, ...], Placement]:
+    """The target's places, for each set of locations that some field takes its values from."""
+    mesh, kinds = model.geometry, dict.fromkeys(part.sources(at) for part in model.parts)
+    at_home = {kind: Placement(mesh, at) for kind in kinds if target is None and at in kind}
+    if len(at_home) == len(kinds):
+        return at_home
+    with_cells = any(CELLS in kind for kind in kinds)
+    sites = sites_on(mesh, at) if target is None else sites_of(target, at, with_cells)
+    return {kind: at_home.get(kind) or place(mesh, sites, kind, outside) for kind in kinds}
+
+
+def _joined(arrays: list[FloatArray]) -> FloatArray:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays, axis=1)

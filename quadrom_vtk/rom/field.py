@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.geometry.mesh import VERTICES
+from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
 from quadrom_vtk.rom.accuracy.estimate import ErrorEstimate
 from quadrom_vtk.rom.accuracy.validation import LABELS, Validation
 from quadrom_vtk.rom.checks import expect_shape
@@ -15,6 +15,7 @@ from quadrom_vtk.rom.networks import DeepONet
 from quadrom_vtk.rom.parameters import Parameter, ParameterSets, scaled
 from quadrom_vtk.rom.weights import WeightMap
 from quadrom_vtk.schema import expect
+from quadrom_vtk.transfer.limits import Limits
 
 # Points a network takes at once: its activations then stay in the processor's cache.
 _NETWORK_BLOCK = 1024
@@ -22,10 +23,17 @@ _NETWORK_BLOCK = 1024
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """A field's stored basis at one location, `values` (K, n, C), and how well it does there."""
+    """A field's stored basis at one location, `values` (K, n, C), and how well it does there.
+
+    `gram` has the inner products of the basis before the correction, unless it is orthonormal.
+    `variation` is the root mean
+    square of the runs' values about their overall mean, if it was recorded.
+    """
 
     values: FloatArray
+    gram: FloatArray | None
     typical_norm: float
+    variation: float | None
     estimate: ErrorEstimate
     validation: Validation | None
 
@@ -35,14 +43,20 @@ class Expansion:
         fits = self.estimate.patterns.shape[1] == self.values.shape[1]
         expect(fits, "the error patterns misfit the mesh")
 
+    def sizes(self, linear: FloatArray) -> FloatArray:
+        """Each prediction's root mean square (sets,), from its weights but the correction's."""
+        squares = (linear if self.gram is None else linear @ self.gram) * linear
+        return np.sqrt(np.maximum(squares.sum(axis=1), 0) / self.values.shape[1])
+
 
 @dataclass(frozen=True, eq=False)
 class FieldModel:
     """A prediction is ``weights(inputs(parameters)) @ basis``.
 
-    The basis is the POD modes and then the correction's shapes. `expansions` has it by location.
-    At the vertices the shapes are not stored if `network` gives them at any point.
-    `parameters` are the model's, each on the scale that suits this field.
+    The basis is the runs' mean if the model is centred, the POD modes, and the correction's shapes.
+    `expansions` has it by location. At the vertices the shapes are not stored if `network` gives
+    them at any point. `parameters` are the model's, each on the scale that suits this field.
+    `solved_at` is where the solver had its values, if known, and no prediction leaves `limits`.
     """
 
     source: str
@@ -56,15 +70,22 @@ class FieldModel:
     network: DeepONet | None
     singular_values: FloatArray
     trained_vertices: IntArray | None
+    solved_at: str | None
+    limits: Limits
 
     def __post_init__(self) -> None:
         expect(self.method in LABELS, f"unknown method {self.method!r}")
         expect(VERTICES in self.expansions, "the modes are missing")
         expect_shape(self.singular_values, (None,), "the singular values")
         expect(self.weights.coefficients.inputs == len(self.parameters), "the parameters misfit")
-        shapes, components = self.weights.shape_count, self.components
+        expect(CELLS in self.expansions or FACES not in self.expansions, "the cells are missing")
+        low, high = self.limits
+        expect(low is None or high is None or low <= high, "the limits are invalid")
+        shapes, components, linear = self.weights.shape_count, self.components, self.weights.linear
         for at, expansion in self.expansions.items():
-            stored = self.rank + (0 if self.network and at == VERTICES else shapes)
+            if expansion.gram is not None:
+                expect_shape(expansion.gram, (linear, linear), "the modes' inner products")
+            stored = linear + (0 if self.network and at == VERTICES else shapes)
             expect(expansion.values.shape[::2] == (stored, components), "the modes misfit the rank")
             fits = expansion.estimate.centres.shape[1] == len(self.parameters)
             expect(fits, "the error estimate misfits")
@@ -101,6 +122,15 @@ class FieldModel:
         network = self.network.size if self.network else 0
         return self.expansions[VERTICES].values.size + network + self.weights.size
 
+    def sources(self, at: str) -> tuple[str, ...]:
+        """The locations whose values serve for a mesh's vertices, or for its cells or faces."""
+        own = tuple(where for where in (CELLS, FACES) if where in self.expansions)
+        return own if own and at != VERTICES else (VERTICES,)
+
+    def lacks(self, at: str) -> bool:
+        """Whether the solver may have had values there which the model knows nothing of."""
+        return at != VERTICES and CELLS not in self.expansions and self.solved_at != VERTICES
+
     def inputs(self, sets: ParameterSets) -> FloatArray:
         """The parameters as this field's regressor takes them: (sets, d), in [-1/2, 1/2]."""
         return scaled(self.parameters, sets.rows)
@@ -116,9 +146,10 @@ def basis_at(
     if network is None:
         return np.ascontiguousarray(values, dtype)
     stored, count, components = values.shape
+    modes = values[stored - (len(network.mode_scaling) - 1) // components :]
     basis = np.empty((stored + network.mixing.shape[1] // components, count, components), dtype)
     basis[:stored] = values
     for start in range(0, count, _NETWORK_BLOCK):
         block = slice(start, start + _NETWORK_BLOCK)
-        basis[stored:, block] = network(points[block], values[:, block], dtype)
+        basis[stored:, block] = network(points[block], modes[:, block], dtype)
     return basis

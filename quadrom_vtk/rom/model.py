@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, relative_errors
+from quadrom_vtk.geometry.mesh import VERTICES, location_of
+from quadrom_vtk.geometry.sites import sites_on
+from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, misfit
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.describe import describe_model, summarise
 from quadrom_vtk.rom.evaluator import Evaluator
@@ -27,47 +29,90 @@ class ReducedModel(ModelContents):
 
         return to_pyvista(self.geometry)
 
-    def on(self, mesh: Any = None, *, order: int = 2, outside: str = "nan") -> Evaluator:
-        """The model on other points. They are located once, for any number of predictions.
+    @property
+    def patches(self) -> dict[str, Any]:
+        """The named parts of the boundary, as `Study.patches` has them.
+
+        Example:
+            >>> model.patches["boundary"].n_cells
+            40
+        """
+        from quadrom_vtk.geometry.grid import patch_meshes
+
+        return patch_meshes(self.geometry)
+
+    def on(
+        self, mesh: Any = None, *, order: int = 2, outside: str = "nan", at: str = VERTICES
+    ) -> Evaluator:
+        """The model on another mesh. It is located once, for any number of predictions.
 
         Args:
             mesh: a VTK or pyvista data set, or (n, 3) points; by default the training mesh.
             order: 2 to carry the modes to second order, or 1 to carry them linearly.
-            outside: what points outside the training domain get: "nan", or the "nearest" value.
+            outside: what places outside the training domain get: "nan", or the "nearest" value.
+            at: "vertices", or "cells" for the data set's cells. A cell or a patch's face of the
+                training mesh gets its own value, however it is numbered.
 
         Example:
             >>> fine = qv.refine(model.mesh, 2)
             >>> fine["T"] = model.on(fine).predict({"mu": 0.1})
         """
-        return Evaluator(self, mesh, order, outside)
+        return Evaluator(self, mesh, order, outside, location_of(at))
 
     @cached_property
-    def _at_home(self) -> Evaluator:
-        return self.on()
+    def _homes(self) -> dict[tuple[str, str | None], Evaluator]:
+        return {}
 
-    def predict(self, parameters: Any, field: str | None = None) -> FloatArray:
+    def _home(self, at: str, patch: str | None = None) -> Evaluator:
+        at = location_of(at, patch)
+        if (at, patch) not in self._homes:
+            sites = None if patch is None else sites_on(self.geometry, at, patch)
+            self._homes[at, patch] = self.on(sites, at=at)
+        return self._homes[at, patch]
+
+    def predict(
+        self,
+        parameters: Any,
+        field: str | None = None,
+        *,
+        at: str = VERTICES,
+        patch: str | None = None,
+    ) -> FloatArray:
         """A field on the training mesh.
 
         Args:
             parameters: a dict by name, a number or a sequence. For several sets, give a list for
                 each name or an array with a row for each set.
             field: may be left out where the model has one.
+            at: "vertices", "cells", or "faces" for all the patches end to end.
+            patch: the name of a patch, for the values on its faces.
 
         Returns:
-            (N,) for a scalar or (N, C), with a leading axis for several sets.
+            (n,) for a scalar or (n, C), with a leading axis for several sets.
 
         Example:
             >>> model.predict({"mu": 0.1}).shape, model.predict({"mu": [0.1, 0.2]}).shape
             ((121,), (2, 121))
+            >>> model.predict(0.1, at="cells").shape, model.predict(0.1, patch="boundary").shape
+            ((100,), (40,))
         """
-        return self._at_home.predict(parameters, field)
+        return self._home(at, patch).predict(parameters, field)
 
-    def errors(self, study: SnapshotSource, field: str | None = None) -> FloatArray:
+    def errors(
+        self,
+        study: SnapshotSource,
+        field: str | None = None,
+        *,
+        at: str = VERTICES,
+        patch: str | None = None,
+    ) -> FloatArray:
         """The relative error, |truth - prediction| / |truth|, on each snapshot of a study.
 
         Args:
             study: runs of the same domain, on any mesh.
             field: may be left out where the model has one.
+            at: "vertices", or "cells" or "faces" for the error against the solver's own values.
+            patch: the name of a patch, for the error on its faces.
 
         Returns:
             (M,).
@@ -76,14 +121,15 @@ class ReducedModel(ModelContents):
             >>> model.errors(study).shape
             (12,)
         """
-        return relative_errors(self, self.field(field), study)
+        return misfit(self, self.field(field), study, location_of(at, patch), patch).relative
 
-    def error_bound(self, parameters: Any, field: str | None = None) -> Any:
-        """A relative error that about nine predictions in ten stay under.
+    def error_bound(self, parameters: Any, field: str | None = None, *, at: str = VERTICES) -> Any:
+        """A relative error that about nine predictions in ten stay under, on the training mesh.
 
         Args:
             parameters: as for `predict`.
             field: may be left out where the model has one.
+            at: "vertices", "cells" or "faces". Each has a bound of its own.
 
         Returns:
             A float, or (sets,).
@@ -92,9 +138,7 @@ class ReducedModel(ModelContents):
             >>> model.error_bound(0.1) < model.error_bound(0.6)
             True
         """
-        part, sets = self.field(field), self.space.parse(parameters, quiet=True)
-        bounds = part.estimate.bound(part.inputs(sets))
-        return bounds if sets.several else float(bounds[0])
+        return self._home(at).error_bound(parameters, field)
 
     def describe(self) -> dict[str, Any]:
         """The model's facts, ready for JSON.

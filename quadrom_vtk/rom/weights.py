@@ -15,10 +15,14 @@ from quadrom_vtk.schema import expect
 
 @dataclass(frozen=True, eq=False)
 class WeightMap:
-    """From scaled parameters to the weights of the modes and of the correction's shapes."""
+    """From scaled parameters to the weights of the modes and of the correction's shapes.
+
+    In a `centred` model the runs' mean comes before the modes, and its weight is one.
+    """
 
     coefficients: RbfInterpolant | Network
     correction: Correction | None
+    centred: bool = False
 
     def __post_init__(self) -> None:
         if self.correction is not None:
@@ -33,6 +37,11 @@ class WeightMap:
         return self.coefficients.outputs
 
     @property
+    def linear(self) -> int:
+        """The number of weights before the correction's."""
+        return self.centred + self.rank
+
+    @property
     def shape_count(self) -> int:
         return 0 if self.correction is None else self.correction.constant.shape[1]
 
@@ -43,10 +52,11 @@ class WeightMap:
         return self.coefficients.size + sum(part.size for part in parts if part is not None)
 
     def __call__(self, inputs: FloatArray) -> FloatArray:
-        """(sets, d) -> (sets, rank + shapes)."""
+        """(sets, d) -> (sets, linear + shapes)."""
         coefficients = self.coefficients(inputs)
-        if self.correction is None:
-            return coefficients
-        near = self.correction.within_reach(inputs)
-        there = coefficients if near is inputs else self.coefficients(near)
-        return np.hstack([coefficients, self.correction.weights(there, near)])
+        weights = [np.ones((len(inputs), int(self.centred))), coefficients]
+        if self.correction is not None:
+            near = self.correction.within_reach(inputs)
+            there = coefficients if near is inputs else self.coefficients(near)
+            weights.append(self.correction.weights(there, near))
+        return np.hstack(weights)

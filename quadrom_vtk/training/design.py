@@ -75,7 +75,7 @@ class Design:
         """
         lines = {}
         for name, values in self.parameters.items():
-            levels = _levels(values)
+            levels = levels_of(values)
             whole_runs = np.unique([self.groups, levels], axis=1).shape[1] == self.count
             if whole_runs and 3 <= levels.max() + 1 <= self.count / 2:
                 lines[name] = levels
@@ -138,7 +138,7 @@ def _settled(values: FloatArray) -> FloatArray:
     return np.full(len(values), values.min()) if constant else values
 
 
-def _levels(values: FloatArray) -> IntArray:
+def levels_of(values: FloatArray) -> IntArray:
     """Each value's place among the distinct ones."""
     order, levels = np.argsort(values), np.empty(len(values), np.int64)
     steps = np.diff(values[order]) > _SAME * np.abs(values[order][1:])
@@ -147,7 +147,7 @@ def _levels(values: FloatArray) -> IntArray:
 
 
 def _refuse_twins(study: Study, table: FloatArray) -> None:
-    levels = np.column_stack([_levels(values) for values in table.T])
+    levels = np.column_stack([levels_of(values) for values in table.T])
     _, first, kind = np.unique(levels, axis=0, return_index=True, return_inverse=True)
     twins = [(a, b) for b, a in enumerate(first[kind.ravel()]) if a != b]
     if twins:

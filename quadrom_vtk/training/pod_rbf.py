@@ -12,10 +12,13 @@ from quadrom_vtk.rom.parameters import ParameterSpace
 from quadrom_vtk.rom.rbf import RbfInterpolant
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.pod.compression import Compressed, norms_of
-from quadrom_vtk.training.pod.decomposition import Pod, decompose, rank_for_energy
+from quadrom_vtk.training.pod.decomposition import Pod, decompose, rank_for_energy, varying_share
 from quadrom_vtk.training.regression.ridge import ridge_regression
 from quadrom_vtk.training.regression.selection import Candidate, candidates
 from quadrom_vtk.training.settings import NetworkOptions, RankRule, Settings
+
+# A mean that leaves the runs less than this share of their energy is an offset, worth subtracting.
+OFFSET = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +65,15 @@ class PodRbf:
 
     @property
     def norms(self) -> FloatArray:
-        return norms_of(self.pod.coefficients)[0]
+        return self.pod.norms
 
     @property
     def unit(self) -> float:
         return norms_of(self.pod.coefficients)[1] or 1.0
+
+    @property
+    def centred(self) -> bool:
+        return self.pod.mean is not None
 
     @property
     def regressor_name(self) -> str:
@@ -110,12 +117,33 @@ class PodRbf:
 
 def fit_pod_rbf(data: Compressed, design: Design, rows: IntArray, settings: Settings) -> PodRbf:
     """Everything in it, the choices and the scaling too, comes from the snapshots `rows` alone."""
-    pod = decompose(data.coordinates[rows])
-    options = candidates(design[rows], pod.coefficients, settings.search)
+    coordinates, centre = data.coordinates[rows], settings.centre
+    ways = [bool(centre)]
+    if centre is None and settings.method == "auto" and 1e-24 < varying_share(coordinates) < OFFSET:
+        ways = [True, False]
+    bases = []
+    for way in ways:
+        pod = decompose(coordinates, way)
+        options = candidates(design[rows], pod, settings.search)
+        bases.append(with_choices(data, rows, design[rows], pod, options, settings))
+    errors = [base.choice.by_rank[base.rank - 1] for base in bases]
+    # With enough modes the two are one model, and then the centred one has the better numbers.
+    return bases[-1] if errors[-1] < 0.9 * errors[0] else bases[0]
+
+
+def with_choices(
+    data: Compressed,
+    rows: IntArray,
+    design: Design,
+    pod: Pod,
+    options: list[Candidate],
+    settings: Settings,
+) -> PodRbf:
+    """At the rank that the settings call for, with the best of the `options` there."""
     rank = choose_rank(settings.rank_rule, pod, options)
     choice = min(options, key=lambda option: option.interpolation_error(rank))
     network = settings.networks if settings.regressor == "network" else None
-    return PodRbf(data, rows, design[rows], pod, options, choice, rank, network)
+    return PodRbf(data, rows, design, pod, options, choice, rank, network)
 
 
 def choose_rank(rule: RankRule, pod: Pod, options: list[Candidate]) -> int:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.rom.accuracy.scoring import squared_norms
 from quadrom_vtk.rom.field import basis_at
 from quadrom_vtk.rom.networks import DeepONet
@@ -23,42 +25,59 @@ class Scorer:
 
     data: Compressed
 
+    def directions(self, fit: Fit) -> FloatArray:
+        """The coordinates of the fit's stored basis at this location."""
+        return fit.directions if self._at_vertices else fit.recipes @ self.data.coordinates
+
+    def recipes(self, fit: Fit) -> FloatArray:
+        """The combinations of the snapshots that give that basis."""
+        return self.data.recipes(fit.directions) if self._at_vertices else fit.recipes
+
+    @property
+    def _at_vertices(self) -> bool:
+        return self.data.snapshots.at == VERTICES
+
+    @cached_property
+    def norms(self) -> FloatArray:
+        """The denominators of the relative errors: (M,)."""
+        return norms_of(self.data.coordinates)[0]
+
     def errors(self, fit: Fit, rows: IntArray, weights: FloatArray) -> FloatArray:
         """The relative errors with which `weights` give the study's snapshots `rows`."""
         data = self.data
-        if fit.network is None:
-            squares = ((data.coordinates[rows] - weights @ fit.directions) ** 2).sum(axis=1)
+        if fit.network is None or not self._at_vertices:
+            squares = ((data.coordinates[rows] - weights @ self.directions(fit)) ** 2).sum(axis=1)
         else:
             squares = sum(part for _, part in self.map_misfit(_total, fit, rows, weights))
-        return np.maximum(np.sqrt(squares) / norms_of(data.coordinates)[0][rows], data.resolution)
+        return np.maximum(np.sqrt(squares) / self.norms[rows], data.resolution)
 
     def map_misfit(
         self,
-        function: Callable[..., FloatArray],
+        function: Callable[..., Any],
         fit: Fit,
         rows: IntArray,
         weights: FloatArray,
         *extra: Any,
     ) -> Any:
-        """Each block of vertices, with ``function(misfit (rows, n, C), scale, *extra)``."""
-        snapshots = self.data.snapshots
-        shared = (function, self.data.recipes(fit.directions), fit.network, rows, weights)
+        """Each block of places, with ``function(misfit (rows, n, C), scale, *extra)``."""
+        snapshots, network = self.data.snapshots, fit.network if self._at_vertices else None
+        shared = (function, self.recipes(fit), network, rows, weights)
+        points = snapshots.points if network else snapshots.points[:0]
         return snapshots.map(
-            _misfit,
-            lambda block: (*shared, snapshots.points[block], snapshots.scale(block), *extra),
+            _misfit, lambda block: (*shared, points[block], snapshots.scale(block), *extra)
         )
 
 
 def _misfit(
     values: FloatArray,
-    function: Callable[..., FloatArray],
+    function: Callable[..., Any],
     recipes: FloatArray,
     network: DeepONet | None,
     rows: IntArray,
     weights: FloatArray,
     points: FloatArray,
     *extra: Any,
-) -> FloatArray:
+) -> Any:
     basis = basis_at(points, combined(values, recipes), network)
     misfit = combined(basis, weights)
     misfit -= values[rows]

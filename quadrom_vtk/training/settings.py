@@ -59,11 +59,13 @@ class Settings:
     regressor: str | None = None
     kernel: str | None = None
     log: tuple[str, ...] | None = None
+    centre: bool | None = None
     ridge: float | str | None = None
     preset: str | None = None
     steps: int | None = None
     vertices: Any = None
     sampling: str | None = None
+    folds: int | None = None
     seed: int = 0
     device: str = "cpu"
     progress: bool | None = None
@@ -73,9 +75,10 @@ class Settings:
         _one_of("order", self.order, (2, 3))
         _one_of("regressor", self.regressor, REGRESSORS)
         _one_of("kernel", self.kernel, KERNELS)
+        _one_of("centre", self.centre, (True, False))
         _one_of("preset", self.preset, ("paper",))
         _one_of("sampling", self.sampling, SAMPLINGS)
-        for name, least in (("rank", 1), ("max_rank", 1), ("steps", 1), ("seed", 0)):
+        for name, least in (("rank", 1), ("max_rank", 1), ("steps", 1), ("folds", 1), ("seed", 0)):
             value = getattr(self, name)
             if value is not None and not (_is(value, Integral) and least <= value < 2**63):
                 raise QuadROMError(f"{name} is {value!r}. Give a whole number from {least} up.")

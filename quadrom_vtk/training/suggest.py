@@ -77,7 +77,8 @@ def suggest(
 def guide(study: Study, field: str | None) -> ReducedModel:
     """A quick model whose errors come from the spacing of the runs, not from missing modes."""
     fields = chosen_fields(study, field, False)
-    return train_model(study, fields, Settings(method="pod", max_rank=len(study)), validate=False)
+    settings = Settings(method="pod", max_rank=len(study))
+    return train_model(study, fields, settings, cells=False, validate=False)
 
 
 def run_parameters(model: ReducedModel) -> list[Parameter]:

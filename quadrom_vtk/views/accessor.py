@@ -50,7 +50,7 @@ class Accessor:
             parameters: as for `Model.predict`. For names that cannot be keywords here.
             field: the one field to add; by default all. An array of that name becomes
                 ``<field>_input``.
-            association: "points", or "cells" for the cell centres.
+            association: "points", or "cells", as for `at` in `Model.on`.
             order: 2, or 1 to carry the modes linearly.
             outside: what points outside the training domain get: "nan" or "nearest".
             extras: any of "pod", "correction", "modes", "operator" and "error".

@@ -9,8 +9,9 @@ from html import escape
 from matplotlib.figure import Figure
 
 from quadrom_vtk.files import PathLike, replacing
-from quadrom_vtk.rom.accuracy.scorecard import Scorecard
+from quadrom_vtk.rom.accuracy.scorecard import scorecards
 from quadrom_vtk.rom.accuracy.validation import LABELS
+from quadrom_vtk.rom.describe import notes
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.study.study import Study
@@ -71,7 +72,8 @@ def _field(model: ReducedModel, part: FieldModel, study: Study | None) -> Iterat
     yield _tag("h3", "Singular values")
     yield _image(charts.singular_values(part), "The singular values, with the modes that are kept")
 
-    card = None if study is None else Scorecard.of(model, study, part.name)
+    cards = [] if study is None else scorecards(model, study, part.name)
+    card = next(iter(cards), None)
     scored = None if card is None or study is None else (card, study.parameters)
     for parameter in model.parameters:
         heading = f"Error against {parameter.name}"
@@ -82,7 +84,7 @@ def _field(model: ReducedModel, part: FieldModel, study: Study | None) -> Iterat
         return
     worst = int(card.errors.argmax())
     yield _tag("h3", f"The worst run: {study.names[worst]}")
-    yield _tag("p", " ".join(card.lines(study.names)))
+    yield from (_tag("p", " ".join(one.lines(study.names))) for one in cards)
     yield _image(comparison(model, study[worst], part.name), "Its truth, prediction and error")
 
 
@@ -91,12 +93,13 @@ def _methods(part: FieldModel) -> Iterator[str]:
     if part.validation is None:
         yield _tag("p", "This model was trained without validation, so nothing was compared.")
         return
-    yield _tag("p", f"Relative error on {part.validation.runs} runs held out of training:")
+    yield _tag("p", part.validation.heading())
     rows = [
         (s.label, str(s.rank), f"{s.mean:.2e}", f"{s.median:.2e}", f"{s.size:,}")
-        for s in part.validation.scores
+        for s in part.validation.rows
     ]
     yield _table(("method", "rank", "mean", "median", "numbers stored"), rows)
+    yield from (_tag("p", note) for note in notes(part))
     if verdict := part.validation.verdict():
         yield f'<p class="verdict">{escape(verdict)}</p>'
 

@@ -14,9 +14,11 @@ import pytest
 import quadrom_vtk as qv
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.parallel.cluster import Cluster
+from tests.cells import cell_bumps
 from tests.cluster import cluster
 from tests.manual import run_page
 from tests.parallel.work import elsewhere, meet
+from tests.studies import square
 from tests.support import ROOT, require
 from tests.sweep import assert_exact, write_sweep
 
@@ -75,6 +77,17 @@ def test_training_gives_the_same_model(dask, sent, tmp_path, monkeypatch, method
     np.testing.assert_allclose(there.predict(40), here.predict(40), rtol=0, atol=1e-10)
     means = [[s.mean for s in model.field("velocity").validation.scores] for model in (here, there)]
     np.testing.assert_allclose(*means, rtol=1e-8)
+
+
+def test_cell_values_train_out_of_core_on_the_cluster(dask, sent, tmp_path, monkeypatch):
+    study = cell_bumps(12, mesh=square(35))
+    here = qv.train(study, method="quad-ls")
+    monkeypatch.setattr("quadrom_vtk.rom.accuracy.scoring._BLOCK_VALUES", 1)  # several blocks
+    study.save(tmp_path / "study.h5")
+    there = qv.train(qv.read_study(tmp_path / "study.h5"), method="quad-ls", scheduler=dask.address)
+    assert sent.count("_on_block") >= 2 * (2 + 3)
+    assert there.predict(0.4, at="cells") == pytest.approx(here.predict(0.4, at="cells"), abs=1e-8)
+    assert there.summary() == here.summary()
 
 
 def test_the_manuals_examples_run(dask, sent, tmp_path):

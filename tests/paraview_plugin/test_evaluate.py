@@ -121,7 +121,7 @@ def test_the_parts_of_a_prediction_are_added_on_request(paraview, files):
     assert set(full["point"]) - set(fewer["point"]) == {"U_mode_1", "U_mode_2", "U_mode_3"}
     for name, values in expected.items():
         assert_allclose(full["point"][name], values, atol=1e-10)
-    assert_allclose(full["field"]["U_error_bound"], model.error_bound(21))
+    assert_allclose(full["field"]["U_error_bound"], on.error_bound(21))
 
 
 def test_points_outside_get_nan_or_the_nearest_value(paraview, files):

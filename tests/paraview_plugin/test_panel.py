@@ -41,11 +41,11 @@ def test_the_panel_says_how_far_to_trust_the_model(paraview, files):
         assert panel["ErrorBound"] == f"{model.error_bound(mu):.2e}"
 
 
-def test_the_panel_says_when_a_simpler_model_is_better(paraview, files):
+def test_the_panel_says_when_another_model_is_better(paraview, files):
     def steps(pv, path):
         return pv.panel(pv.OpenDataFile(path))["Advice"]
 
-    assert paraview(steps, files.speed).startswith("The simpler POD-RBF at rank")
+    assert paraview(steps, files.speed).startswith("POD-RBF at rank")
 
 
 def test_leaving_the_trained_range_warns_once(paraview, files):

@@ -48,9 +48,7 @@ def test_the_parts_add_up(model):
     points, at = np.random.default_rng(0).random((40, 2)), [0.3, 0.6]
     there = model.on(points)
     assert relative(there.pod_part(at) + there.correction(at), there.predict(at)) < 1e-12
-    coefficients = model.on().modes() @ model.predict(
-        at
-    ) - model.on().modes() @ model.on().correction(at)
+    coefficients = model.on().modes() @ model.on().pod_part(at)
     assert relative(coefficients @ there.modes(), there.pod_part(at)) < 1e-9
     assert (
         relative(polynomial_terms(coefficients[None], 2) @ there.operator(at), there.correction(at))

@@ -89,7 +89,7 @@ def test_the_stated_error_and_bound_are_honest(case, trained):
     stated = model.describe()["fields"][0]["validation"]["median"]
     assert 0.5 <= stated / figures(model, case)[1] <= 2
     assert 0.8 <= coverage(model, case.test) <= 0.98
-    assert "The simpler POD-RBF" in model.summary()
+    assert "is more accurate here" in model.summary()
 
 
 def test_auto_trains_no_network_where_more_modes_win(case, trained, monkeypatch):

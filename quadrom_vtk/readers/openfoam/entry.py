@@ -27,7 +27,7 @@ def read_entry(case: PathLike, file: str, key: str) -> float:
     path = find_file(wanted)
     if path is None:
         raise QuadROMError(f"{wanted}: no such file. Name a dictionary inside the case.")
-    entries = _parse(folder, path)
+    entries = read_dictionary(folder, path)
     indexed = re.fullmatch(r"(.*)\[([0-9])\]", key)
     name = indexed[1] if indexed else key
     entry = lookup(entries, name)
@@ -46,7 +46,7 @@ def read_entry(case: PathLike, file: str, key: str) -> float:
 def start_time(case: Path, times: list[float]) -> float:
     """The time that the solver starts from, given the case's `times` in order."""
     path = find_file(case / "system" / "controlDict")
-    entry = _parse(case, path).get("startFrom") if path else None
+    entry = read_dictionary(case, path).get("startFrom") if path else None
     rule = entry.words("'startFrom'") if isinstance(entry, Entry) else ["latestTime"]
     if path is None or rule == ["firstTime"]:
         return times[0]
@@ -55,7 +55,8 @@ def start_time(case: Path, times: list[float]) -> float:
     return read_entry(case, "system/controlDict", "startTime")
 
 
-def _parse(case: Path, path: Path) -> Dictionary:
+def read_dictionary(case: Path, path: Path) -> Dictionary:
+    """The entries of one of the case's files."""
     return Parser(case).parse(Scanner(read_bytes(path), str(path)), path)
 
 

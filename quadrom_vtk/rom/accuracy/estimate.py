@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.rom.accuracy.lattice import Lattice
 from quadrom_vtk.rom.checks import expect_shape
 from quadrom_vtk.rom.rbf import distances
 from quadrom_vtk.schema import expect
@@ -39,6 +40,14 @@ def expected_error(
     return np.hypot(local_floor, roughness * gap)
 
 
+def lattice_error(
+    lattice: Lattice, floor: FloatArray, inputs: FloatArray, apart: FloatArray
+) -> FloatArray:
+    """The same among regularly spaced runs, which are `apart` (sets, runs) from `inputs`."""
+    nearest, shares, _ = neighbours(apart, inputs.shape[1])
+    return np.hypot((shares * floor[nearest]).sum(axis=1), lattice.added(inputs, nearest, shares))
+
+
 @dataclass(frozen=True, eq=False)
 class ErrorEstimate:
     """What leaving out each training run showed.
@@ -46,7 +55,8 @@ class ErrorEstimate:
     `floor` (runs,) is the relative error at a run that the model has seen; `added` (runs,) is
     what leaving it out adds, across its gap in `gaps`. `factor` turns the expected error into a
     90 % bound. `patterns` (groups, N), each of unit mean square, say where on the mesh the error
-    sits for the runs of each of `groups` (runs,).
+    sits for the runs of each of `groups` (runs,), and the largest error is `peak` times its root
+    mean square. Within the range of regularly spaced runs, `lattice` says what a gap adds.
     """
 
     centres: FloatArray
@@ -56,6 +66,8 @@ class ErrorEstimate:
     factor: float
     groups: IntArray
     patterns: FloatArray
+    peak: float | None
+    lattice: Lattice | None
 
     def __post_init__(self) -> None:
         expect_shape(self.centres, (None, None), "the error estimate's runs")
@@ -64,11 +76,17 @@ class ErrorEstimate:
             expect(values.shape == (len(self.centres),), "the error estimate misfits its runs")
             expect((values >= 0).all(), "the error estimate is negative")
         expect(self.groups.max() < len(self.patterns), "an error pattern is missing")
+        fits = self.lattice is None or self.lattice.roughness.shape == self.centres.T.shape
+        expect(fits, "the lattice misfits the runs")
 
     def bound(self, inputs: FloatArray) -> FloatArray:
         """The 90 % bound on the relative error: (sets, d) -> (sets,)."""
         apart = distances(inputs, self.centres)
         expected = expected_error(apart, inputs.shape[1], self.floor, self.added, self.gaps)
+        if self.lattice is not None:
+            within = lattice_error(self.lattice, self.floor, inputs, apart)
+            beyond = (np.abs(inputs) > 0.5 + 1e-9).any(axis=1)
+            expected = np.maximum(within, expected * beyond)
         return self.factor * expected
 
     def pattern_shares(self, inputs: FloatArray) -> FloatArray:

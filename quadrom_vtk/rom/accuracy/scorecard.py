@@ -10,49 +10,78 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quadrom_vtk.arrays import BoolArray, FloatArray
-from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, own_parameters
+from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
+from quadrom_vtk.geometry.sites import sites_on
+from quadrom_vtk.rom.accuracy.bound import PLACES
+from quadrom_vtk.rom.accuracy.scoring import Misfit, SnapshotSource, misfit, own_parameters
+from quadrom_vtk.rom.accuracy.units import in_units
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.rom.rbf import distances
 
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
-    """For each snapshot: its error, the 90 % bound, and whether the model was trained on it."""
+    """For each snapshot: its error `at` a location, the 90 % bound, and whether it was `seen`."""
 
     field: str
-    errors: FloatArray
+    at: str
+    misfit: Misfit
     bounds: FloatArray
     seen: BoolArray
+    variation: float | None
 
     @classmethod
-    def of(cls, model: ReducedModel, study: SnapshotSource, field: str | None) -> Scorecard:
-        part, errors = model.field(field), model.errors(study, field)
-        inputs = part.inputs(model.space.parse(own_parameters(model, study)))
+    def of(
+        cls, model: ReducedModel, study: SnapshotSource, field: str | None, at: str = VERTICES
+    ) -> Scorecard:
+        part = model.field(field)
+        sets, found = own_parameters(model, study), misfit(model, part, study, at)
+        inputs = part.inputs(model.space.parse(sets))
         seen = distances(inputs, part.estimate.centres).min(axis=1) < 1e-9
-        return cls(part.name, errors, part.estimate.bound(inputs), seen)
+        bounds = model.on(sites_on(study.geometry, at), at=at).error_bound(sets, field)
+        return cls(part.name, at, found, bounds, seen, part.expansions[at].variation)
+
+    @property
+    def errors(self) -> FloatArray:
+        return self.misfit.relative
 
     def describe(self) -> dict[str, Any]:
         return {
             **statistics(self.errors),
             "errors": self.errors.tolist(),
+            "absolute_errors": self.misfit.absolute.tolist(),
+            "largest_errors": self.misfit.largest.tolist(),
+            "variation": self.variation,
             "bounds": self.bounds.tolist(),
             "trained_on": self.seen.tolist(),
         }
 
     def lines(self, names: Sequence[str]) -> list[str]:
         errors, count, unseen = self.errors, len(self.errors), ~self.seen
+        name = self.field if self.at == VERTICES else f"{self.field} {PLACES[self.at]}"
+        absolute = self.misfit.absolute.mean()
+        peak = self.misfit.largest.mean() / (absolute or 1.0)
         lines = [
-            f"{self.field}: relative error on {count} snapshots: mean {errors.mean():.2e}, median "
-            f"{np.median(errors):.2e}, worst {errors.max():.2e} ({names[int(errors.argmax())]})."
+            f"{name}: relative error on {count} snapshots: mean {errors.mean():.2e}, median "
+            f"{np.median(errors):.2e}, worst {errors.max():.2e} ({names[int(errors.argmax())]}).",
+            f"The mean error is {in_units(absolute, peak, self.variation)}.",
         ]
         if unseen.any():
             held = (errors <= self.bounds)[unseen].sum()
             lines.append(f"The 90 % bound held for {held} of the {unseen.sum()} unseen ones.")
-        if self.seen.any():
+        if self.seen.any() and self.at == VERTICES:
             lines.append(
                 f"The model was trained on {self.seen.sum()} of the {count}, which flatters it."
             )
         return lines
+
+
+def scorecards(model: ReducedModel, study: SnapshotSource, field: str | None) -> list[Scorecard]:
+    """That of the vertices, then of the cells and the faces where model and study have them."""
+    first, part = Scorecard.of(model, study, field), model.field(field)
+    shared = [at for at in (CELLS, FACES) if at in part.expansions]
+    shared = [at for at in shared if at in study.locations(part.source)]
+    return [first, *(Scorecard.of(model, study, field, at) for at in shared)]
 
 
 def statistics(errors: ArrayLike) -> dict[str, float]:

@@ -1,18 +1,20 @@
-"""A model's error against a study's snapshots, a block of vertices at a time."""
+"""A model's error against a study's snapshots, a block at a time."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.geometry.mesh import VERTICES, Mesh
+from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.field import FieldModel
+from quadrom_vtk.transfer.limits import keep_within
 
 _BLOCK_VALUES = 2**22
 
@@ -28,30 +30,41 @@ class SnapshotSource(Protocol):
     def field_names(self) -> tuple[str, ...]: ...
     def __len__(self) -> int: ...
     def components(self, field: str) -> int: ...
-    def snapshots(self, field: str, vertices: slice = ...) -> FloatArray: ...
+    def locations(self, field: str) -> tuple[str, ...]: ...
+    def snapshots(self, field: str, vertices: slice = ..., *, at: str = ...) -> FloatArray: ...
 
 
-def vertex_blocks(study: SnapshotSource, field: str) -> Iterator[slice]:
-    """Slices of the vertices whose snapshots take about 32 MB each."""
-    count = len(study.geometry.points)
+class Misfit(NamedTuple):
+    """Each snapshot's error: relative, and in units as a root mean square and at its largest."""
+
+    relative: FloatArray
+    absolute: FloatArray
+    largest: FloatArray
+
+
+def blocks_of(study: SnapshotSource, field: str, places: slice) -> Iterator[slice]:
+    """Those vertices, cells or faces, in slices whose snapshots take about 32 MB each."""
     step = max(_BLOCK_VALUES // max(len(study) * study.components(field), 1), 1024)
-    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+    starts = range(places.start, places.stop, step)
+    return (slice(start, min(start + step, places.stop)) for start in starts)
 
 
-def read_block(study: SnapshotSource, field: str, magnitude: bool, vertices: slice) -> FloatArray:
+def read_block(
+    study: SnapshotSource, field: str, magnitude: bool, places: slice, at: str = VERTICES
+) -> FloatArray:
     """(runs, n, C), where C is 1 for a scalar or a magnitude."""
-    values = np.atleast_3d(study.snapshots(field, vertices))
+    values = np.atleast_3d(study.snapshots(field, places, at=at))
     return np.sqrt(np.einsum("mnc,mnc->mn", values, values))[:, :, None] if magnitude else values
 
 
-def volume_weights(mesh: Mesh) -> FloatArray:
-    """Each vertex's share of the domain, scaled to a mean of one: (N,)."""
-    from quadrom_vtk.geometry.measures import vertex_volumes
+def volume_weights(mesh: Mesh, at: str = VERTICES) -> FloatArray:
+    """The volume that each vertex or cell stands for, or each face's area, with a mean of one."""
+    from quadrom_vtk.geometry.measures import volumes
 
-    volumes = vertex_volumes(mesh)
-    if not volumes.any():
+    sizes = volumes(mesh, at)
+    if not sizes.any():
         raise QuadROMError("The mesh has no cells with a size. Train without volume weights.")
-    return volumes / volumes.mean()
+    return sizes / sizes.mean()
 
 
 def squared_norms(values: FloatArray) -> FloatArray:
@@ -61,28 +74,40 @@ def squared_norms(values: FloatArray) -> FloatArray:
 
 def denominators(norms: FloatArray, typical: float) -> FloatArray:
     """What makes an error relative: a snapshot's norm, or a typical one where it is zero."""
-    return np.where(norms > 1e-12 * typical, norms, typical)
+    return np.where(norms > 1e-12 * typical, norms, typical or 1.0)
 
 
-def relative_errors(model: ModelContents, part: FieldModel, study: SnapshotSource) -> FloatArray:
-    """|u - prediction| / |u| over the study's vertices, for each snapshot: (runs,)."""
+def misfit(
+    model: ModelContents,
+    part: FieldModel,
+    study: SnapshotSource,
+    at: str = VERTICES,
+    patch: str | None = None,
+) -> Misfit:
+    """The errors of the model's values at the study's vertices, cells, faces or one patch."""
     _check_field(part, study)
-    sets = model.space.parse(own_parameters(model, study), quiet=True)
-    there = Evaluator(model, study.geometry.points, 2, "nan")
+    study.snapshots(part.source, slice(0), at=at)  # The study names what it lacks.
+    mesh, sets = study.geometry, model.space.parse(own_parameters(model, study), quiet=True)
+    places = slice(0, mesh.count(at)) if patch is None else mesh.patches.faces_of(patch)
+    there = Evaluator(model, sites_on(mesh, at, patch), 2, "nan", at)
     if not there.valid.all():
         raise QuadROMError(
-            f"{(~there.valid).sum()} of the study's {len(there.valid)} vertices lie outside the "
+            f"{(~there.valid).sum()} of the study's {len(there.valid)} {at} lie outside the "
             "model's mesh. Score the model on runs of the same domain."
         )
     weights, basis = part.weights(part.inputs(sets)), there.basis(part)
-    volumes = volume_weights(study.geometry) if part.volume_weighted else None
-    errors, norms = np.zeros((2, len(study)))
-    for block in vertex_blocks(study, part.source):
-        truth = read_block(study, part.source, part.magnitude, block)
-        scale = 1 if volumes is None else np.sqrt(volumes[block, None])
-        errors += squared_norms((truth - np.tensordot(weights, basis[:, block], 1)) * scale)
-        norms += squared_norms(truth * scale)
-    return np.sqrt(errors) / denominators(np.sqrt(norms), part.expansions[VERTICES].typical_norm)
+    volumes = volume_weights(mesh, at) if part.volume_weighted else np.ones(places.stop)
+    errors, norms, largest = np.zeros((3, len(study)))
+    for block in blocks_of(study, part.source, places):
+        truth = read_block(study, part.source, part.magnitude, block, at)
+        own = basis[:, block.start - places.start : block.stop - places.start]
+        error = keep_within(np.tensordot(weights, own, 1), part.limits) - truth
+        squares = np.einsum("mnc,mnc->mn", error, error)
+        errors, largest = errors + squares @ volumes[block], np.maximum(largest, squares.max(1))
+        norms += np.einsum("mnc,mnc->mn", truth, truth) @ volumes[block]
+    stored = part.expansions.get(at, part.expansions[VERTICES])
+    relative = np.sqrt(errors) / denominators(np.sqrt(norms), stored.typical_norm)
+    return Misfit(relative, np.sqrt(errors / (volumes[places].sum() or 1.0)), np.sqrt(largest))
 
 
 def own_parameters(model: ModelContents, study: SnapshotSource) -> dict[str, FloatArray]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.rom.accuracy.estimate import ErrorEstimate
+from quadrom_vtk.rom.accuracy.lattice import Lattice
 from quadrom_vtk.rom.accuracy.validation import Score, Validation
 from quadrom_vtk.rom.correction import Correction
 from quadrom_vtk.rom.field import Expansion, FieldModel
@@ -22,7 +23,7 @@ from quadrom_vtk.rom.networks import DeepONet, Network
 from quadrom_vtk.rom.parameters import Parameter, ParameterSpace
 from quadrom_vtk.rom.rbf import RbfInterpolant
 from quadrom_vtk.rom.weights import WeightMap
-from quadrom_vtk.schema import Array, Either, ListOf, MapOf, Nullable, Record, checked
+from quadrom_vtk.schema import Array, Either, ListOf, MapOf, Nullable, Record, Row, checked
 
 
 def _mesh(patches: dict[str, Any], **arrays: NDArray[Any]) -> Mesh:
@@ -39,6 +40,7 @@ _MAKERS: dict[Record, Callable[..., Any]] = {
     schema.DEEPONET: DeepONet,
     schema.CORRECTION: Correction,
     schema.WEIGHTS: WeightMap,
+    schema.LATTICE: Lattice,
     schema.ESTIMATE: ErrorEstimate,
     schema.SCORE: Score,
     schema.VALIDATION: Validation,
@@ -69,6 +71,8 @@ def encode(model: ReducedModel) -> tuple[Any, dict[str, NDArray[Any]]]:
             return {key: plain(kind.kind, item, f"{name}/{key}") for key, item in value.items()}
         if isinstance(kind, ListOf):
             return [plain(kind.kind, item, f"{name}/{i}") for i, item in enumerate(value)]
+        if isinstance(kind, Row):
+            return [plain(each, item, name) for each, item in zip(kind.kinds, value, strict=True)]
         if isinstance(kind, Array):
             arrays[f"{name}.npy"] = value
             return f"{name}.npy"

@@ -5,7 +5,7 @@ A change to it needs the next `VERSION`, a step in `upgrades`, and a small file 
 
 from __future__ import annotations
 
-from quadrom_vtk.schema import Array, Either, ListOf, MapOf, Nullable, Record
+from quadrom_vtk.schema import Array, Either, ListOf, MapOf, Nullable, Record, Row
 
 FORMAT = "quadrom-model"
 VERSION = 2
@@ -51,8 +51,11 @@ CORRECTION = Record(
     network=Nullable(NETWORK),
     reach=Nullable(float),
 )
-WEIGHTS = Record("weights", coefficients=Either(RBF, NETWORK), correction=Nullable(CORRECTION))
+WEIGHTS = Record(
+    "weights", coefficients=Either(RBF, NETWORK), correction=Nullable(CORRECTION), centred=bool
+)
 
+LATTICE = Record("lattice", levels=ListOf(FLOATS), roughness=FLOATS)
 ESTIMATE = Record(
     "error estimate",
     centres=FLOATS,
@@ -62,13 +65,21 @@ ESTIMATE = Record(
     factor=float,
     groups=INTEGERS,
     patterns=FLOATS,
+    peak=Nullable(float),
+    lattice=Nullable(LATTICE),
 )
-SCORE = Record("score", label=str, rank=int, mean=float, median=float, size=int)
-VALIDATION = Record("validation", runs=int, scores=ListOf(SCORE))
+SCORE = Record(
+    "score", label=str, rank=int, mean=float, median=float, size=int, options=ListOf(str)
+)
+VALIDATION = Record(
+    "validation", runs=int, scores=ListOf(SCORE), absolute=Nullable(float), held_out=Nullable(float)
+)
 EXPANSION = Record(
     "expansion",
     values=FLOATS,
+    gram=Nullable(FLOATS),
     typical_norm=float,
+    variation=Nullable(float),
     estimate=ESTIMATE,
     validation=Nullable(VALIDATION),
 )
@@ -86,6 +97,8 @@ FIELD = Record(
     network=Nullable(DEEPONET),
     singular_values=FLOATS,
     trained_vertices=Nullable(INTEGERS),
+    solved_at=Nullable(str),
+    limits=Row(Nullable(float), Nullable(float)),
 )
 MODEL = Record(
     "model", geometry=MESH, space=SPACE, time_parameter=Nullable(str), parts=ListOf(FIELD)

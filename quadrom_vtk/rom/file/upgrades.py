@@ -19,8 +19,15 @@ def _from_1(model: dict[str, Any], added: Arrays) -> None:
     model["geometry"]["patches"] = patches
     for part in model["parts"]:
         vertices = {name: part.pop(name) for name in ("typical_norm", "estimate", "validation")}
+        vertices.update(gram=None, variation=None)
+        vertices["estimate"].update(peak=None, lattice=None)
+        if vertices["validation"] is not None:
+            vertices["validation"].update(absolute=None, held_out=None)
+            for score in vertices["validation"]["scores"]:
+                score["options"] = []
         part["expansions"] = {"vertices": {"values": part.pop("vertex_values"), **vertices}}
-        part["weights"] = part.pop("dynamics")
+        part["weights"] = {**part.pop("dynamics"), "centred": False}
+        part.update(solved_at=None, limits=[None, None])
         part["parameters"] = [p for p in model["space"]["parameters"] if p["low"] < p["high"]]
 
 

@@ -23,6 +23,7 @@ from quadrom_vtk.training.networks.spatial_data import SpatialData, spatial_data
 from quadrom_vtk.training.networks.towers import UNIT_SPREAD, Towers, settled, training
 from quadrom_vtk.training.pod.decomposition import decompose, rank_for_energy
 from quadrom_vtk.training.pod_rbf import PodRbf
+from quadrom_vtk.training.regression.ridge import ridge_regression
 from quadrom_vtk.training.settings import NetworkOptions
 
 HIDDEN = [20] * 7
@@ -94,7 +95,7 @@ def fit_paper(base: PodRbf, method: str, order: int, options: NetworkOptions) ->
     weights = paper_weights(residuals)[:, None]
     pod = decompose(weights * residuals)
     count = rank_for_energy(pod.singular_values, 1 - 1e-8)
-    candidates = candidate_vertices(len(base.data.snapshots.points), options)
+    candidates = candidate_vertices(base.data.snapshots.count, options)
     data = spatial_data(base.data, base.modes, pod.modes[:count], candidates)
     rows = drawn_rows(base, data, options)
 
@@ -104,7 +105,7 @@ def fit_paper(base: PodRbf, method: str, order: int, options: NetworkOptions) ->
         data, base.inputs.shape[1] * (method == "quadnet-mu"), terms.shape[1], options
     )
     # The fields have unit norm, and the networks' outputs are of order one at each vertex.
-    size = np.sqrt(len(base.data.snapshots.points))
+    size = np.sqrt(base.data.snapshots.count)
     if pod.singular_values[0]:
         _train(
             network,
@@ -121,8 +122,11 @@ def fit_paper(base: PodRbf, method: str, order: int, options: NetworkOptions) ->
         scales = np.zeros_like(scales)
     correction, shapes = network.export(order, base.unit, scales / size)
     vertices = None if options.vertices is None else data.vertices[rows]
+    # The cells have no network. Their shapes are those that serve the same weights best.
+    known = correction.weights(base.coefficients, base.inputs) / base.unit
+    linear = ridge_regression(known, known, residuals, weights[:, 0], base.groups).solution
     return Fit(
-        base, method, correction, None, shapes,
+        base, method, correction, linear, shapes,
         lambda: correction.weights(base.left_out, base.inputs), vertices,
     )  # fmt: skip
 

@@ -37,7 +37,7 @@ def fit_quadnet(base: PodRbf, method: str, order: int, options: NetworkOptions) 
             correction, shapes, left_out = _fixed_operator(base, residuals, order)
         else:
             correction, shapes, left_out = varying_operator(base, residuals, order, options, bar)
-        candidates = candidate_vertices(len(base.data.snapshots.points), options)
+        candidates = candidate_vertices(base.data.snapshots.count, options)
         data = spatial_data(base.data, base.modes, shapes, candidates)
         stage = deeponet.DeepONetTrainer(data, steps, options.seed, options.device)
         rows = train_on_sample(base, data, stage, steps, bar, options)

@@ -45,7 +45,7 @@ def train_on_sample(
     options: NetworkOptions,
 ) -> IntArray:
     """Train the stage on the rows of `data` that the options call for, and return them."""
-    size = _sample_size(len(base.data.snapshots.points), options.vertices)
+    size = _sample_size(base.data.snapshots.count, options.vertices)
     if (options.sampling or "adaptive") != "adaptive" or size >= len(data.vertices):
         rows = drawn_rows(base, data, options)
         stage.train(rows, steps, bar)
@@ -64,7 +64,7 @@ def drawn_rows(base: PodRbf, data: SpatialData, options: NetworkOptions) -> IntA
     """The rows of `data` to train on, by a rule that needs no network."""
     count, size, rule = (
         len(data.vertices),
-        _sample_size(len(base.data.snapshots.points), options.vertices),
+        _sample_size(base.data.snapshots.count, options.vertices),
         options.sampling,
     )
     if size >= count:

@@ -3,90 +3,127 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.rom.accuracy.estimate import TINY, ErrorEstimate, expected_error, neighbours
+from quadrom_vtk.rom.accuracy.estimate import (
+    ErrorEstimate,
+    expected_error,
+    lattice_error,
+    neighbours,
+)
+from quadrom_vtk.rom.accuracy.lattice import Lattice
 from quadrom_vtk.rom.rbf import distances
-from quadrom_vtk.training.cross_validation.held_out import HeldOut
+from quadrom_vtk.training.cross_validation import spacing
+from quadrom_vtk.training.cross_validation.patterns import patterns, regions
 from quadrom_vtk.training.fit import Fit
-from quadrom_vtk.training.pod_rbf import PodRbf
+from quadrom_vtk.training.pod.compression import ROUND_OFF, svd
 from quadrom_vtk.training.scoring import Scorer
 
 COVERAGE = 0.9
 # A held-out error comes from a model of fewer runs, which errs up to this much more anyway.
 _FEWER_RUNS = 1.25
-_SPLITS = 2  # halvings of the parameter range, each part with its own error pattern
-_PATTERN_RUNS = 6
+# Between regular runs, what a gap adds is within this factor of its estimate nine times in ten.
+_MARGIN = 2.2
+# Singular values that fall by less than this over two modes have levelled off.
+_LEVEL = 0.85
+# A prediction meets the noise twice, √2, and the runs differ by a quarter in how much they have.
+_NOISE = 1.8
+_DRAWS = 512
 
 
-def calibrate(fit: Fit, held: HeldOut | None) -> ErrorEstimate:
-    """`held` corrects the quick leave-one-out errors, which keep the modes and the networks."""
-    base, unseen = fit.base, fit.left_out_weights()
-    unseen[:, : base.rank] = base.line_left_out
-    both = Scorer(base.data).errors(
-        fit, np.tile(base.rows, 2), np.vstack([fit.weights(base.design), unseen])
-    )
-    floor, errors = np.split(both, 2)
-    floor = np.maximum(np.minimum(floor, errors), _noise(base))
-    errors = np.maximum(errors, floor)
-    if held is not None:
-        optimism = np.median(held.errors[0] / errors[held.rows]) / _FEWER_RUNS
-        floor, errors = floor * max(optimism, 1), errors * max(optimism, 1)
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """A fit of all the runs, judged at one location by leaving each out.
 
-    dimension = base.inputs.shape[1]
-    apart = distances(base.inputs, base.inputs)
-    apart[base.lines[:, None] == base.lines] = np.inf
-    added, gaps = np.sqrt(errors**2 - floor**2), neighbours(apart, dimension)[2]
-    # Conformal prediction: each run's error against what the other runs expect of it.
-    ratios = np.sort(errors / expected_error(apart, dimension, floor, added, gaps))
-    factor = ratios[min(math.ceil(COVERAGE * (len(ratios) + 1)), len(ratios)) - 1]
+    That is quick, as it keeps the modes and the networks. The errors `held` at the snapshots
+    `rows`, of models that never saw them, say how much it flatters.
+    """
 
-    groups = _regions(base.inputs)
-    patterns = _patterns(fit, unseen, errors, groups)
-    return ErrorEstimate(base.inputs, floor, added, gaps, float(factor), groups, patterns)
+    fit: Fit
+    scorer: Scorer
+    rows: IntArray | None = None
+    held: FloatArray | None = None
+
+    @cached_property
+    def _unseen(self) -> FloatArray:
+        return self.fit.left_out_weights(self.fit.base.line_left_out)
+
+    @cached_property
+    def _levels(self) -> tuple[FloatArray, FloatArray, float]:
+        """Each run's error when seen and when left out, and the factor by which both flatter."""
+        fit, base = self.fit, self.fit.base
+        weights = np.vstack([fit.weights(base.design), self._unseen])
+        floor, errors = np.split(self.scorer.errors(fit, np.tile(base.rows, 2), weights), 2)
+        floor = np.maximum(np.minimum(floor, errors), _noise(self.scorer, bool(self._axes)))
+        errors, optimism = np.maximum(errors, floor), 1.0
+        if self.held is not None:
+            optimism = max(float(np.median(self.held / errors[self.rows])) / _FEWER_RUNS, 1)
+        return floor * optimism, errors * optimism, optimism
+
+    @cached_property
+    def _axes(self) -> dict[int, IntArray]:
+        return spacing.regular_axes(self.fit.base)
+
+    @cached_property
+    def _lattice(self) -> Lattice | None:
+        if not self._axes:
+            return None
+        floor, errors, optimism = self._levels
+        return spacing.lattice(self.fit, self.scorer, self._axes, floor, errors, optimism)
+
+    def between(self) -> tuple[FloatArray, FloatArray] | None:
+        """If the runs are regular: the errors expected all over their range, and the norms."""
+        if self._lattice is None:
+            return None
+        runs = self.fit.base.inputs
+        inputs = np.random.default_rng(0).uniform(-0.5, 0.5, (_DRAWS, runs.shape[1]))
+        apart = distances(inputs, runs)
+        errors = lattice_error(self._lattice, self._levels[0], inputs, apart)
+        return errors, self.scorer.norms[apart.argmin(axis=1)]
+
+    def estimate(self) -> ErrorEstimate:
+        base, (floor, errors, _), lattice = self.fit.base, self._levels, self._lattice
+        dimension = base.inputs.shape[1]
+        apart = distances(base.inputs, base.inputs)
+        apart[base.lines[:, None] == base.lines] = np.inf
+        added, gaps = np.sqrt(errors**2 - floor**2), neighbours(apart, dimension)[2]
+        if lattice is None:
+            factor = _conformal(errors / expected_error(apart, dimension, floor, added, gaps))
+        else:
+            ratios = floor / expected_error(apart, dimension, floor, 0 * added, gaps)
+            # These too come from twice the distance, which about squares them.
+            factor = float(np.clip(np.quantile(ratios, COVERAGE) ** 0.5, 1, _MARGIN))
+            lattice = replace(lattice, roughness=lattice.roughness * _MARGIN / factor)
+        groups = regions(base.inputs)
+        where, peak = patterns(self.fit, self.scorer, self._unseen, errors, groups)
+        return ErrorEstimate(base.inputs, floor, added, gaps, factor, groups, where, peak, lattice)
 
 
-def _noise(base: PodRbf) -> FloatArray:
+def _conformal(ratios: FloatArray) -> float:
+    """Conformal prediction, from each run's error over what the other runs expect of it."""
+    return float(np.sort(ratios)[min(math.ceil(COVERAGE * (len(ratios) + 1)), len(ratios)) - 1])
+
+
+def _noise(scorer: Scorer, regular: bool) -> FloatArray:
     """The error that no spacing of the runs removes: what of each lies outside all the others.
 
     A prediction meets it twice, in the new run and in the runs that it interpolates.
     """
-    coefficients, singular = base.pod.coefficients, base.pod.singular_values
-    if len(singular) < len(coefficients):
-        return np.zeros(len(coefficients))
-    left = coefficients / singular
-    return np.sqrt(2) / np.linalg.norm(left / singular, axis=1) / base.norms
-
-
-def _regions(inputs: FloatArray) -> IntArray:
-    """The runs in a few groups, by halving each along its widest parameter."""
-    groups = np.zeros(len(inputs), np.int64)
-    for _ in range(_SPLITS):
-        upper = np.zeros(len(inputs), bool)
-        for group in np.unique(groups):
-            rows = groups == group
-            values = inputs[rows, np.ptp(inputs[rows], axis=0).round(9).argmax()]
-            upper[rows] = values > np.median(values)
-        groups = 2 * groups + upper
-    return np.unique(groups, return_inverse=True)[1]
-
-
-def _patterns(fit: Fit, unseen: FloatArray, errors: FloatArray, groups: IntArray) -> FloatArray:
-    """Where a few runs of each group err when left out: (groups, N), of unit mean square."""
-    base, chosen = fit.base, []
-    for group in range(groups.max() + 1):
-        rows = np.flatnonzero(groups == group)
-        rows = rows[np.lexsort(base.inputs[rows].T)]
-        chosen.append(rows[np.unique(np.linspace(0, len(rows) - 1, _PATTERN_RUNS).astype(int))])
-    rows = np.concatenate(chosen)
-    shares = (groups[rows] == np.arange(len(chosen))[:, None]) / (errors * base.norms)[rows] ** 2
-    blocks = Scorer(base.data).map_misfit(_squares, fit, base.rows[rows], unseen[rows], shares)
-    squares = np.hstack([part for _, part in blocks]) + TINY
-    means = np.average(squares, axis=1, weights=base.data.snapshots.volumes)
-    return np.sqrt(squares / means[:, None]).astype(np.float32)
-
-
-def _squares(misfit: FloatArray, _: FloatArray | None, shares: FloatArray) -> FloatArray:
-    return shares @ np.einsum("mnc,mnc->mn", misfit, misfit)
+    coordinates = scorer.data.coordinates
+    left, singular, _ = svd(coordinates)
+    if (singular > ROUND_OFF * singular[0]).sum() < len(coordinates):
+        return np.zeros(len(coordinates))
+    outside = np.sqrt(2) / np.linalg.norm(left / singular, axis=1) / scorer.norms
+    if not regular or len(singular) < 3:
+        return outside
+    # Singular values that still fall are those of a smooth flow, which more runs would resolve.
+    singular = svd(coordinates / scorer.norms[:, None])[1]
+    levelled = min(singular[-1] / singular[-3] / _LEVEL, 1) ** 2
+    # Marchenko and Pastur: white noise on few places has a least singular value below its size.
+    snapshots = scorer.data.snapshots
+    least = 1 - np.sqrt((len(singular) - 1) / (snapshots.count * snapshots.components))
+    return np.minimum(outside, _NOISE * singular[-1] / least * levelled)

@@ -5,13 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.rom.accuracy.scoring import squared_norms
 from quadrom_vtk.study.study import Study
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.pod.compression import compress
 from quadrom_vtk.training.pod.decomposition import decompose
-from quadrom_vtk.training.pod.snapshots import Snapshots, chosen_fields
+from quadrom_vtk.training.pod.snapshots import Snapshots, chosen_fields, combined
+from quadrom_vtk.training.pod.survey import field_limits, survey
 from quadrom_vtk.training.pod_rbf import fit_pod_rbf
 from quadrom_vtk.training.settings import DEFAULT_RANK, Settings
+from quadrom_vtk.transfer.limits import UNLIMITED, Limits, keep_within
 
 
 def loo_errors(
@@ -52,4 +55,13 @@ def loo_errors(
         held = base.groups == group
         modes = decompose(truth[~held]).modes[:rank]
         predictions[held] = predictions[held] @ modes.T @ modes
-    return np.linalg.norm(predictions - truth, axis=1) / base.norms
+    limits = field_limits(data.snapshots, [survey(data.snapshots)])
+    if limits == UNLIMITED:
+        return np.linalg.norm(predictions - truth, axis=1) / base.norms
+    recipes = data.recipes(predictions @ base.pod.modes)
+    blocks = data.snapshots.map(_clipped_misfit, lambda _: (recipes, limits))
+    return np.sqrt(sum(part for _, part in blocks)) / base.norms
+
+
+def _clipped_misfit(values: FloatArray, recipes: FloatArray, limits: Limits) -> FloatArray:
+    return squared_norms(keep_within(combined(values, recipes), limits) - values)

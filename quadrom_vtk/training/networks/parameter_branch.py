@@ -41,7 +41,7 @@ def hidden_layers(
     towers = Towers([dimension] * count, _WIDTHS, _SHARPNESS, options.seed, options.device)
     stacked = towers.stack(*[inputs * UNIT_SPREAD] * count)
     seen = torch.tensor(gains[:, :, None] > 0)
-    scale = torch.tensor(settled(16 * gains / gains.max())[:, :, None] / 16)
+    scale = torch.tensor(settled(16 * gains / (gains.max() or 1.0))[:, :, None] / 16)
     wanted = torch.tensor(settled(16 * targets / (np.abs(targets).max() or 1.0))) * seen
     sizes, rows = scale.square().sum((1, 2), keepdim=True) + 1e-30, seen.sum((1, 2)).clamp(min=1)
     ridge = torch.zeros((count, 1, 1), requires_grad=True)

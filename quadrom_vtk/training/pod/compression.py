@@ -13,6 +13,7 @@ import scipy.linalg
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.rom.accuracy.scoring import denominators
 from quadrom_vtk.training.pod.snapshots import Snapshots
 
@@ -47,7 +48,7 @@ class Compressed:
 
 def compress(snapshots: Snapshots, rank: int | None) -> Compressed:
     """`rank` is the number of modes that will be kept, where it is known."""
-    runs, rows = len(snapshots.study), len(snapshots.points) * snapshots.components
+    runs, rows = len(snapshots.study), snapshots.count * snapshots.components
     if rows * runs**2 > _QUICK_QR and rows > runs:
         left, singular = _by_gram(snapshots)
         last = runs - 1 if rank is None else min(rank, runs - 1)
@@ -56,6 +57,8 @@ def compress(snapshots: Snapshots, rank: int | None) -> Compressed:
             return Compressed(snapshots, (left * singular)[:, kept], _GRAM_FLOOR)
     left, singular = _by_qr(snapshots)
     if not singular[0] > 0:
+        if snapshots.at != VERTICES:
+            return Compressed(snapshots, np.zeros((runs, 1)))
         raise QuadROMError(
             f"{snapshots.name!r} is zero in every snapshot, so there is nothing to model. "
             "Check the field and the time that were read."

@@ -1,4 +1,4 @@
-"""One field of a study, visited a block of vertices at a time, here or on a cluster."""
+"""One field of a study, at one location, visited a block at a time, here or on a cluster."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.parallel import Workers
-from quadrom_vtk.rom.accuracy.scoring import read_block, vertex_blocks
+from quadrom_vtk.rom.accuracy.scoring import blocks_of, read_block
 from quadrom_vtk.study.study import Study
 
 Result = TypeVar("Result")
@@ -20,20 +21,27 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True, eq=False)
 class Snapshots:
-    """`volumes` (N,), of mean one, weight the vertices in every norm; None weights them alike."""
+    """`volumes` (n,), of mean one, weight the places in every norm; None weights them alike."""
 
     study: Study
     name: str
     magnitude: bool
     volumes: FloatArray | None = None
     workers: Workers | None = field(default=None, repr=False)
+    at: str = VERTICES
 
     @property
     def components(self) -> int:
         return 1 if self.magnitude else self.study.components(self.name)
 
     @property
+    def count(self) -> int:
+        """The number of vertices, cells or faces."""
+        return self.study.geometry.count(self.at)
+
+    @property
     def points(self) -> FloatArray:
+        """The vertices."""
         return self.study.geometry.points
 
     def local(self) -> Snapshots:
@@ -43,9 +51,9 @@ class Snapshots:
     def map(
         self, function: Callable[..., Result], extras: Callable[[slice], tuple[Any, ...]]
     ) -> Iterator[tuple[slice, Result]]:
-        """Each block of vertices, with ``function(values (M, n, C), *extras(block))``."""
-        blocks = list(vertex_blocks(self.study, self.name))
-        task = partial(_on_block, self.study, self.name, self.magnitude, function)
+        """Each block of places, with ``function(values (M, n, C), *extras(block))``."""
+        blocks = list(blocks_of(self.study, self.name, slice(0, self.count)))
+        task = partial(_on_block, self.study, self.name, self.magnitude, self.at, function)
         run = self.workers.map if self.workers and self.study.path else map
         return zip(blocks, run(task, ((block, extras(block)) for block in blocks)), strict=True)
 
@@ -55,7 +63,7 @@ class Snapshots:
 
     def combine(self, recipes: FloatArray, vertices: IntArray | None = None) -> FloatArray:
         """Combinations (K, M) of the snapshots at sorted `vertices`, or at all: (K, n, C)."""
-        count = len(self.points if vertices is None else vertices)
+        count = self.count if vertices is None else len(vertices)
         fields = np.empty((len(recipes), count, self.components))
 
         def within(block: slice) -> slice:
@@ -100,11 +108,12 @@ def _on_block(
     study: Study,
     name: str,
     magnitude: bool,
+    at: str,
     function: Callable[..., Result],
     item: tuple[slice, tuple[Any, ...]],
 ) -> Result:
     block, extras = item
-    return function(read_block(study, name, magnitude, block), *extras)
+    return function(read_block(study, name, magnitude, block, at), *extras)
 
 
 def combined(

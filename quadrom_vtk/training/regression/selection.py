@@ -12,7 +12,7 @@ from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.accuracy.estimate import TINY, neighbours
 from quadrom_vtk.rom.rbf import KERNELS, distances
 from quadrom_vtk.training.design import Design
-from quadrom_vtk.training.pod.compression import norms_of
+from quadrom_vtk.training.pod.decomposition import Pod
 from quadrom_vtk.training.regression.rbf import Rbf
 from quadrom_vtk.training.settings import Search
 
@@ -62,11 +62,11 @@ class Candidate:
         return float(np.sqrt(self.misfit[:, :rank].sum(axis=1)).mean())
 
 
-def candidates(design: Design, coefficients: FloatArray, search: Search) -> list[Candidate]:
-    """Every regressor that the search leaves open, scored on `coefficients` (M, K)."""
+def candidates(design: Design, pod: Pod, search: Search) -> list[Candidate]:
+    """Every regressor that the search leaves open, scored on all the modes' coefficients."""
     rows = design.thinned(_MOST_ROWS)
-    few, targets = design[rows], coefficients[rows]
-    norms = norms_of(coefficients)[0][rows, None]
+    few, targets = design[rows], pod.coefficients[rows]
+    norms = pod.norms[rows, None]
     ways: dict[str | None, IntArray] = {n: lines[rows] for n, lines in design.grid_lines().items()}
     ways = ways or {None: few.units}
 

@@ -5,9 +5,19 @@ from __future__ import annotations
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.geometry.mesh import CELLS, FACES
+from quadrom_vtk.geometry.sites import Sites, sites_on
+from quadrom_vtk.readers.openfoam.foam_mesh import FoamMesh
 from quadrom_vtk.readers.openfoam.polymesh import PolyMesh
 
 _TINY = 1e-300  # the weight of a face with no area, or of a cell with no volume
+
+
+def foam_sites(foam_mesh: FoamMesh, at: str) -> Sites:
+    """A case's vertices, its cells, or the faces of its physical patches."""
+    if at == CELLS:
+        return Sites(cell_centres(foam_mesh.faces), foam_mesh.mesh)
+    return sites_on(foam_mesh.mesh, at) if at == FACES else Sites(foam_mesh.faces.points)
 
 
 def cell_centres(mesh: PolyMesh) -> FloatArray:

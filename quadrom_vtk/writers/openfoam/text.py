@@ -23,9 +23,16 @@ def blank_field(name: str, width: int, subdomain: Subdomain) -> Scanner:
 
 
 def with_values(
-    scanner: Scanner, entries: Dictionary, values: FloatArray, subdomain: Subdomain
+    scanner: Scanner,
+    entries: Dictionary,
+    values: FloatArray,
+    subdomain: Subdomain,
+    on_patches: dict[str, FloatArray],
 ) -> bytes:
-    """One rank's file with its share of `values`, which are for the whole mesh: (n, C)."""
+    """One rank's file with its share of `values`, which are for the whole mesh: (n, C).
+
+    `on_patches` are the rank's own, for some patches' `value` entries.
+    """
     place, _, bare = field_kind(scanner)
     key = "value" if bare else "internalField"
     listed = _list(scanner, values[subdomain.cells if place == "vol" else subdomain.points])
@@ -39,10 +46,15 @@ def with_values(
         # Included files are not ours to edit, but OpenFOAM takes the last of two entries.
         data += b"\n%s%s;\n" % (key.encode(), listed)
     for patch in subdomain.patches if place == "vol" else ():
-        entry = _value_entry(entries, patch.name) if patch.between_ranks else None
-        if entry and entry.span.scanner is scanner and entry.span not in edits:
+        own = (
+            values[subdomain.beside[patch.faces]]
+            if patch.between_ranks
+            else on_patches.get(patch.name)
+        )
+        entry = None if own is None else _value_entry(entries, patch.name)
+        if own is not None and entry and entry.span.scanner is scanner and entry.span not in edits:
             edits = {use: text for use, text in edits.items() if not entry.span.holds(use)}
-            edits[entry.span] = _list(scanner, values[subdomain.beside[patch.faces]])
+            edits[entry.span] = _list(scanner, own)
     parts, at = [], 0
     for span in sorted(edits, key=lambda span: span.start):
         parts += [data[at : span.start], edits[span]]

@@ -37,8 +37,9 @@ def test_quadnet_mu(monkeypatch, tmp_path, field):
 
     branch, trunk = in_torch(stage._towers, stage._data.branch, stage._data.trunk)
     shapes = np.pad(branch * trunk, ((0, 0), (0, 1)), constant_values=1) @ part.network.mixing
+    kept = [towers for towers in parameter if len(towers.inputs) == 1][-1]  # not the folds'
     last = correction.network.layers[-1]
-    gains = np.tanh(in_torch(parameter[-1], inputs * UNIT_SPREAD)[0]) @ last[:-1] + last[-1]
+    gains = np.tanh(in_torch(kept, inputs * UNIT_SPREAD)[0]) @ last[:-1] + last[-1]
     terms = polynomial_terms(part.weights.coefficients(inputs) / correction.unit, 2)
     weights = correction.unit * (terms @ correction.constant + terms @ correction.gain * gains)[0]
     expected = weights @ shapes.reshape(len(shapes), len(weights), -1)

@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 
 import quadrom_vtk as qv
-from quadrom_vtk.readers.openfoam.dictionary import Parser
-from quadrom_vtk.readers.openfoam.scanner import Scanner
-from quadrom_vtk.writers.openfoam.case import write_fields
+from quadrom_vtk.writers.openfoam import case as writer
+from tests.cells import cell_values
 from tests.mishaps import ODD_NAMES, contents, full_disk, killed
 from tests.readers.openfoam.foam import edit, own_case, run
 
@@ -21,8 +20,15 @@ def own(tmp_path):
     return partial(own_case, folder=tmp_path)
 
 
-def cell_values(path):
-    return Parser().parse(Scanner(path.read_bytes(), path.name))["internalField"].tokens[-1]
+def write_fields(case, fields, **options):
+    """Write functions of position, which say nothing of the patches."""
+
+    def evaluate(function, sites, at):
+        return None if at == "faces" else function(sites.points)
+
+    return writer.write_fields(
+        case, {n: partial(evaluate, f) for n, f in fields.items()}, **options
+    )
 
 
 def swirl(points):
