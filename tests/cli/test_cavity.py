@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+import quadrom_vtk as qv
 from quadrom_vtk.cli import main
 
 
@@ -63,3 +64,11 @@ def test_scarce_data_does_not_lose_to_pod(score):
     pod, net = score(*flags, "--method", "pod", runs=10), score(*flags, runs=10)
     assert net["mean"] <= 1.05 * pod["mean"]
     assert net["median"] <= 1.05 * pod["median"]
+
+
+@pytest.mark.parametrize("method", ["auto", "quadnet-mu"])
+def test_the_solvers_cells_are_as_accurate_as_the_vertices(study, method):
+    runs = qv.read_study(study)
+    model = qv.train(runs[:100], "U", method=method, validate=False)
+    cells, vertices = (model.errors(runs[100:], at=at).mean() for at in ("cells", "vertices"))
+    assert cells <= (1e-4 if method == "auto" else 1.5 * vertices)

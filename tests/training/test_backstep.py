@@ -56,7 +56,10 @@ def test_the_refined_mesh_gets_the_true_solution(data, trained):
     predictions = trained(validate=True).on(truth["points"][1639:]).predict({"mu": truth["mu"]})
     assert not np.isnan(predictions).any()
     speeds = np.linalg.norm(truth["velocity"][:, 1639:], axis=2)
-    assert relative(predictions, speeds).mean() <= 4.5e-3
+    errors = relative(predictions, speeds)
+    assert errors.mean() <= 4.5e-3
+    bounds = trained(validate=True).on(truth["points"][1639:]).error_bound({"mu": truth["mu"]})
+    assert np.mean(errors <= bounds) >= 0.9 and (bounds < 2 * errors).all()
 
 
 @pytest.mark.parametrize(("fraction", "most"), [(0.1, 3e-3), (0.2, 1.5e-3), (0.5, 1e-3)])

@@ -97,7 +97,10 @@ class LeftOut:
             ratios = floor / expected_error(apart, dimension, floor, 0 * added, gaps)
             # These too come from twice the distance, which about squares them.
             factor = float(np.clip(np.quantile(ratios, COVERAGE) ** 0.5, 1, _MARGIN))
-            lattice = replace(lattice, roughness=lattice.roughness * _MARGIN / factor)
+            few = spacing.ENOUGH_RUNS / len(np.unique(base.groups))
+            lattice = replace(
+                lattice, roughness=lattice.roughness * _MARGIN * max(few, 1) ** 2 / factor
+            )
         groups = regions(base.inputs)
         where, peak = patterns(self.fit, self.scorer, self._unseen, errors, groups)
         return ErrorEstimate(base.inputs, floor, added, gaps, factor, groups, where, peak, lattice)

@@ -17,6 +17,8 @@ from quadrom_vtk.training.pod_rbf import PodRbf
 from quadrom_vtk.training.scoring import Scorer
 
 _LEAST_LEVELS = 3
+# With fewer, the fall from half of them shows the flow's trend and hides the solver's tolerance.
+ENOUGH_RUNS = 8
 # Neighbouring gaps differ by at most about this factor in a regular sweep. In a random one, by 3.
 _EVEN = 1.5
 # A grid has at least this share of the combinations of its levels.
@@ -104,4 +106,5 @@ def _rate(base: PodRbf, levels: IntArray) -> float:
         if inner.any():
             coarse = rbf.left_out(inputs[rows], truth[rows], kept) - truth[rows]
             ratios += list(((np.linalg.norm(coarse, axis=1) + TINY) / (fine[rows] + TINY))[inner])
-    return float(np.clip(np.log2(np.median(ratios)), *_RATES)) if ratios else 2.0
+    rate = float(np.clip(np.log2(np.median(ratios)), *_RATES)) if ratios else 2.0
+    return rate if len(np.unique(base.groups)) >= ENOUGH_RUNS else min(rate, 2.0)

@@ -1,5 +1,6 @@
 """The model file: round trips, the first format version, and damage."""
 
+import dataclasses
 import hashlib
 import io
 import json
@@ -12,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import quadrom_vtk as qv
+from quadrom_vtk.geometry.mesh import Mesh
 from tests.studies import bumps, square
 
 VERSION_1 = Path(__file__).parent / "version_1"
@@ -70,6 +72,18 @@ def test_version_1_gives_its_values(load):
         np.testing.assert_allclose(there.predict(at, name), values["points"], 1e-6, 1e-12)
         np.testing.assert_allclose(there.error_field(at, name), values["error_field"], 1e-5)
         assert model.error_bound(at, name) == pytest.approx(values["error_bound"])
+
+
+def test_a_class_may_gain_an_attribute_without_changing_either_format(monkeypatch, tmp_path):
+    wider = dataclasses.make_dataclass("Mesh", [("colour", str, "red")], bases=(Mesh,), frozen=True)
+    qv.load(VERSION_1 / "model.qrom").save(tmp_path / "before.qrom")
+    for module in ("rom.file.records", "study.file.read"):
+        monkeypatch.setattr(f"quadrom_vtk.{module}.Mesh", wider)
+    model = qv.load(VERSION_1 / "model.qrom")
+    study = qv.read_study(VERSION_1.parents[2] / "study/file/version_1.h5")
+    assert model.geometry.colour == study.geometry.colour == "red"
+    model.save(tmp_path / "after.qrom")
+    assert (tmp_path / "after.qrom").read_bytes() == (tmp_path / "before.qrom").read_bytes()
 
 
 names = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1, max_size=8).filter(
