@@ -27,7 +27,7 @@ COVERAGE = 0.9
 # A held-out error comes from a model of fewer runs, which errs up to this much more anyway.
 _FEWER_RUNS = 1.25
 # Between regular runs, what a gap adds is within this factor of its estimate nine times in ten.
-_MARGIN = 2.2
+_MARGIN = 1.9
 # Singular values that fall by less than this over two modes have levelled off.
 _LEVEL = 0.85
 # A prediction meets the noise twice, √2, and the runs differ by a quarter in how much they have.
@@ -62,7 +62,12 @@ class LeftOut:
         errors, optimism = np.maximum(errors, floor), 1.0
         if self.held is not None:
             optimism = max(float(np.median(self.held / errors[self.rows])) / _FEWER_RUNS, 1)
-        return floor * optimism, errors * optimism, optimism
+        # Among regular runs, most of that comes of the doubled gap, which a prediction never meets.
+        return (
+            floor * (min(optimism, _FEWER_RUNS) if self._axes else optimism),
+            errors * optimism,
+            optimism,
+        )
 
     @cached_property
     def _axes(self) -> dict[int, IntArray]:
