@@ -17,6 +17,7 @@ from quadrom_vtk.geometry.mesh import Mesh
 from tests.studies import bumps, square
 
 VERSION_1 = Path(__file__).parent / "version_1"
+VERSION_2 = VERSION_1.with_name("version_2")
 GOOD = (VERSION_1 / "model.qrom").read_bytes()
 
 
@@ -72,6 +73,17 @@ def test_version_1_gives_its_values(load):
         np.testing.assert_allclose(there.predict(at, name), values["points"], 1e-6, 1e-12)
         np.testing.assert_allclose(there.error_field(at, name), values["error_field"], 1e-5)
         assert model.error_bound(at, name) == pytest.approx(values["error_bound"])
+
+
+def test_version_2_gives_its_cells_and_faces():
+    model = qv.load(VERSION_2 / "cells.qrom")
+    expected = json.loads((VERSION_2 / "cells.json").read_text())
+    assert list(expected) == list(model.field_names) and list(model.patches) == ["lid", "walls"]
+    for name, located in expected.items():
+        for at, known in located.items():
+            values = model.predict(0.65, name, at=at)[::9]
+            np.testing.assert_allclose(values, known["values"], 1e-9, 1e-12)
+            assert model.error_bound(0.65, name, at=at) == pytest.approx(known["bound"])
 
 
 def test_a_class_may_gain_an_attribute_without_changing_either_format(monkeypatch, tmp_path):

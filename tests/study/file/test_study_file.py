@@ -17,6 +17,7 @@ import quadrom_vtk as qv
 from quadrom_vtk.study.describe import describe_study
 from quadrom_vtk.study.file import hdf5
 from quadrom_vtk.study.study import open_study
+from tests.cells import cell_values
 from tests.mishaps import ODD_NAMES, contents, full_disk
 from tests.sweep import assert_exact, square, sweep_study
 
@@ -49,6 +50,14 @@ def test_format_version_1_gives_its_values():
     assert (study.mesh.n_points, study.mesh.n_cells, study.mesh.area) == (9, 8, 1)
     assert study.snapshots("T")[3].tolist() == [0.5, 1.25, 3.5, 1.5, 2.25, 4.5, 2.5, 3.25, 5.5]
     assert_exact(study, [1, 1, 3, 3])
+
+
+def test_format_version_2_gives_the_solvers_cells(cavities):
+    study = qv.read_study(VERSION_1.with_name("version_2_cells.h5"))
+    assert study.parameters["speed"][0] == 0.7 and list(study.patches) == ["lid", "walls"]
+    cells = cell_values(cavities / "speed_0.7/0.4/p")[:, 0]
+    assert np.array_equal(study.snapshots("p", at="cells")[0], cells)
+    assert np.array_equal(study.snapshots("p", patch="lid")[0], cells[-10:])
 
 
 @given(st.data(), names, names, st.integers(1, 4), st.sampled_from([(), (2,), (3,), (9,)]))
