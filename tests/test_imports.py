@@ -16,7 +16,7 @@ LAYERS = [
     {"files", "messages", "schema", "progress"},
     {"geometry", "tables", "parallel"},
     {"transfer"},
-    {"rom", "study", "readers"},
+    {"rom", "study", "readers", "morphing"},
     {"conversion"},
     {"writers", "training"},
     {"filters"},

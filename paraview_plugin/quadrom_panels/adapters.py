@@ -171,6 +171,7 @@ class Train(OwnMesh, TrainSource):
     SetRuns = _sets("runs")
     SetTrainedField = _sets("trained_fields")
     SetMagnitude = _sets("magnitude", [False, True])
+    SetMorph = _sets("morph", [False, True])
     SetMethod = _sets("method", METHODS)
     SetRank = _sets("rank")
     SetTime = _sets("time")

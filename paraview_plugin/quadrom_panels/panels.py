@@ -80,6 +80,7 @@ TRAINING = [
         label="Field",
     ),
     w.checkbox("Magnitude", "Learn a vector's magnitude, and not its components."),
+    w.checkbox("Morph", "The runs differ in shape. The mesh then moves with the sliders."),
     w.choice("Method", "The kind of model. With auto, the rank is chosen too.", METHODS),
     w.integer("Rank", "The number of POD modes.", 3, min=1),
     w.text(

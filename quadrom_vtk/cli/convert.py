@@ -26,6 +26,9 @@ def run(arguments: argparse.Namespace) -> None:
     workers = Workers(arguments.jobs, arguments.scheduler)
     read = convert(arguments.source, arguments.output, selection, arguments.skip_bad, workers)
     study = open_study(arguments.output)
+    if study.moves:
+        how = "are sampled on" if study.remeshed else "have the cells of"
+        print(f"The runs {how} the mesh of {study.reference}, moved into each one's shape.")
     print(
         f"{arguments.output}: {len(study)} snapshots of {', '.join(study.field_names)} "
         f"on {len(study.geometry.points)} vertices. Parameters: {', '.join(study.parameters)}.\n"

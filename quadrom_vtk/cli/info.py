@@ -53,6 +53,10 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
         yield f"Study of {facts['snapshots']} snapshots from {facts['runs']} runs, on {size}"
     else:
         yield f"Case with {size}"
+    if shapes := facts.get("shapes"):
+        how = "a mesh for each run" if shapes["remeshed"] else "one connectivity"
+        start = f" from those of {shapes['reference']}" * bool(shapes["reference"])
+        yield f"Shapes: {how}; the vertices move by up to {shapes['largest_move']:.3g}{start}"
     if facts["region"]:
         yield f"Region: {facts['region']}"
     yield "Bounds: x {}, y {}, z {}".format(*map(_span, facts["bounds"]))

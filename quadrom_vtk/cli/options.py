@@ -52,6 +52,7 @@ def runs_for(model: ReducedModel, arguments: argparse.Namespace, fields: Sequenc
     """The runs to judge a model's `fields` on: at all times, if time is one of its parameters."""
     if arguments.time is None and model.time_parameter:
         arguments.time = "all"
+    arguments.morph |= model.shape is not None and not arguments.resample
     return chosen_runs(arguments, [model.field(name).source for name in fields])
 
 

@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
-    from quadrom_vtk.jobs.predict import Prediction, output_mesh, parameter_sets
+    from quadrom_vtk.jobs.predict import Prediction, output_mesh, parameter_sets, point_count
 
     _check_flags(arguments)
     model = load(arguments.model)
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
         inputs += [arguments.model, arguments.table]
         prediction.onto(mesh, arguments.output, inputs, arguments.cells, arguments.add)
         steps = f"{len(prediction)} steps on " * (len(prediction) > 1)
-        print(f"Wrote {arguments.output}: {steps}{mesh.GetNumberOfPoints():,} points")
+        print(f"Wrote {arguments.output}: {steps}{point_count(mesh):,} points")
     print("\n".join(prediction.error_lines()))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import asdict
 from pathlib import Path
 
 from quadrom_vtk.cli.options import add_json_argument, add_runs_argument, print_json, runs_for
@@ -20,19 +21,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
-    from quadrom_vtk.rom.accuracy.scorecard import scorecards, statistics
+    from quadrom_vtk.rom.accuracy.scorecard import scorecards, shape_score, statistics
 
     model = load(arguments.model)
     names = arguments.field or model.field_names
     study = runs_for(model, arguments, names)
     cards = {name: scorecards(model, study, name) for name in names}
+    shape = shape_score(model, study)
     if arguments.json:
         overall = statistics([own[0].errors for own in cards.values()])
         fields = {
             name: first.describe() | {card.at: card.describe() for card in others}
             for name, (first, *others) in cards.items()
         }
-        print_json({**overall, "runs": list(study.names), "fields": fields})
+        print_json(
+            {**overall, "runs": list(study.names), "fields": fields}
+            | ({"shape": asdict(shape)} if shape else {})
+        )
     else:
         for own in cards.values():
             print("\n".join(line for card in own for line in card.lines(study.names)))
+        if shape:
+            print(f"Shape: {shape.sentence('snapshots')}")

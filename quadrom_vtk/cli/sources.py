@@ -40,6 +40,14 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
         help="carry runs on other meshes to the first run's mesh, or to MESH",
     )
     group.add_argument(
+        "--morph",
+        action="store_true",
+        help="the runs differ in shape: move one run's mesh into the shape of each",
+    )
+    group.add_argument(
+        "--reference", metavar="RUN", help="that run (default: one near the parameters' middle)"
+    )
+    group.add_argument(
         "--no-cells",
         action="store_true",
         help="leave out the solver's own cell and face values, and keep those at the vertices",
@@ -62,6 +70,8 @@ def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str]
         region=arguments.region,
         entries=arguments.entry,
         resample=arguments.resample,
+        morph=arguments.morph,
+        reference=arguments.reference,
         skip_bad=arguments.skip_bad,
         cells=not arguments.no_cells,
         jobs=arguments.jobs,
@@ -99,7 +109,7 @@ def selection_of(arguments: argparse.Namespace, fields: Sequence[str] | None) ->
     from quadrom_vtk.conversion.read_study import select
 
     choices = arguments.region, arguments.entry, arguments.resample, not arguments.no_cells
-    return select(fields, time_of(arguments), *choices)
+    return select(fields, time_of(arguments), *choices, arguments.morph, arguments.reference)
 
 
 def add_field_argument(parser: argparse.ArgumentParser) -> None:

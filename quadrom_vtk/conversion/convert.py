@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from quadrom_vtk.conversion import verdict
+from quadrom_vtk.conversion.leaders import leaders_of
 from quadrom_vtk.conversion.parts import Parts, PartStore, work_folder
 from quadrom_vtk.conversion.reading import Reader, RunReport, fault_of
 from quadrom_vtk.conversion.reference import first_snapshot, mesh_digest, target_mesh
@@ -19,12 +20,11 @@ from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.conversion.selection import Selection, digest
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import writing
-from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.progress import progress
 from quadrom_vtk.study.file.write import save_study
-from quadrom_vtk.study.store import Shapes
+from quadrom_vtk.study.store import Key, Shapes
 from quadrom_vtk.study.study import Study, open_study
 
 
@@ -65,28 +65,42 @@ class Conversion:
                     self._known.append(study)
 
     def _gather(self, source: str, skip_bad: bool) -> tuple[list[RunReport], Study]:
-        reports, reference, store = self._read_all(self.runs, source)
+        earlier = [study.reference for study in self._known]
+        leaders = leaders_of(self.runs, self.selection, earlier, source)
+        reports, reference, store = self._read_all(leaders, source)
         lacking = Counter(name for report in reports for name in report.lacking)
         usual_fields = tuple(n for n in reference.field_names if 2 * lacking[n] < len(reports))
         if usual_fields and usual_fields != reference.field_names:
             # Somebody post-processed the first run, which is no fault of the others.
             verdict.warn_of_left_out(set(reference.field_names) - set(usual_fields), source)
             self.selection = replace(self.selection, fields=usual_fields)
-            reports, reference, store = self._read_all(self.runs, source)
-        leaders = self.runs
-        sizes = Counter(report.other_size for report in reports if report.other_size)
-        good = sum(report.fault is None for report in reports)
-        if sizes and max(sizes.values()) > good and self.selection.mesh is None:
-            # The first run is the odd one out, and not all the others.
-            usual = max(sizes, key=lambda size: sizes[size])
-            leaders = [report.run for report in reports if report.other_size == usual]
             reports, reference, store = self._read_all(leaders, source)
+        if others := self._usual_runs(reports, leaders):
+            # The first run is the odd one out, and not all the others.
+            first, self.selection = _good(reports), replace(self.selection, remeshed=False)
+            reports, reference, store = self._read_all(others, source)
+            if _good(reports) < first and self.selection.morph:
+                self.selection = replace(self.selection, remeshed=False)
+                reports, reference, store = self._read_all(leaders, source)
+            else:
+                leaders = others
         if unshared := {report.run.name: report.unshared for report in reports if report.unshared}:
             verdict.warn_of_unshared(unshared, reference.names[0], source)
             self.selection = replace(self.selection, unshared=frozenset().union(*unshared.values()))
             reports, reference, store = self._read_all(leaders, source)
         verdict.judge(reports, source, skip_bad)
         return reports, verdict.study_of(reports, reference, store, self.selection, source)
+
+    def _usual_runs(self, reports: list[RunReport], leaders: Sequence[Run]) -> list[Run]:
+        """The leaders that are on another mesh than the reference, if they are the greater part."""
+        if self.selection.mesh is not None or self.selection.reference is not None:
+            return []
+        morph = self.selection.morph
+        kinds = {r.run.name: morph or r.other_size for r in reports if r.other_size}
+        for kind, count in Counter(kinds.values()).most_common(1):
+            if count > _good(reports):
+                return [run for run in leaders if kinds.get(run.name) == kind]
+        return []
 
     def _read_all(
         self, leaders: Sequence[Run], source: str
@@ -96,7 +110,7 @@ class Conversion:
         shapes = reference._store.shapes
         mesh = mesh_digest(reference.geometry, shapes)
         sizes = tuple(map(math.prod, shapes.values()))
-        layout = {k.field if k.at == VERTICES else tuple(k): s[1:] for k, s in shapes.items()}
+        layout = {k.field if k == Key(k.field) else tuple(k): s[1:] for k, s in shapes.items()}
         parts = Parts(self.output.absolute(), digest(mesh, layout), sizes)
         held = self._held(mesh, shapes)
         mesh_name = str(self.selection.mesh or reference.names[0])
@@ -111,6 +125,11 @@ class Conversion:
                     report.notices += settled.notices
                 reports.append(report)
                 bar.update()
+                if report.remeshed:
+                    break
+        if reports[-1].remeshed:
+            self.selection = replace(self.selection, remeshed=True)
+            return self._read_all(leaders, source)
         return reports, reference, partial(PartStore, parts, shapes=shapes, held=held)
 
     def _addressed(self) -> Sequence[Run]:
@@ -134,8 +153,9 @@ class Conversion:
                 continue
             study, fresh = outcome.result
             if fresh:
-                # A study of version 1 may hold all of it. It was read to learn that.
-                fresh = not any(_repeats(study, old) for old in self._known if not old.solved_at)
+                # A study of shapes, or of version 1, may hold all of it. It was read to learn that.
+                olds = (old for old in self._known if old.moves or not old.solved_at)
+                fresh = not any(_repeats(study, old) for old in olds)
                 study = self._kept(study)
             return study, RunReport(run, fresh=fresh, notices=[text for text, _ in outcome.notices])
         raise verdict.bad_runs(failures, source)
@@ -161,9 +181,13 @@ class Conversion:
                 for row, (_, stamp) in enumerate(study._origins):
                     with contextlib.suppress(QuadROMError):
                         for key in shapes:
-                            study[row].snapshots(key.field, at=key.at)
+                            study._one(key, row)
                         held[stamp] = (study, row)
         return held
+
+
+def _good(reports: Sequence[RunReport]) -> int:
+    return sum(report.fault is None for report in reports)
 
 
 def _repeats(study: Study, old: Study) -> bool:

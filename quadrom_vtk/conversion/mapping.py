@@ -13,9 +13,10 @@ from quadrom_vtk.geometry.measures import centroids, corner_means
 from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES, Mesh
 from quadrom_vtk.geometry.renumbering import Renumbering
 from quadrom_vtk.readers.source import Solution
-from quadrom_vtk.study.store import Key
+from quadrom_vtk.study.store import POINTS, Key
 from quadrom_vtk.transfer.carry import Transfer
 from quadrom_vtk.transfer.from_cells import CellTransfer
+from quadrom_vtk.transfer.from_faces import FaceTransfer
 from quadrom_vtk.transfer.limits import keep_within, limits_of
 
 
@@ -36,10 +37,12 @@ class MeshMapping:
         if self.renumbering is not None:
             return values[self.renumbering.vertices]
         assert self.transfer is not None
-        return _carried(self.transfer, values)
+        return carried(self.transfer, values)
 
     def values(self, solution: Solution, key: Key) -> FloatArray | None:
         """A field at one location of the study's mesh, or None if the run has none for it."""
+        if key == POINTS:
+            return self(self.mesh.points)
         values = solution.at(key.at).get(key.field)
         if values is None:
             return None
@@ -52,7 +55,7 @@ class MeshMapping:
             faces = face_mesh(self.reference.points, self.reference.patches)
             # A vertex on a patch has the mean of its faces, and nothing of the cells.
             return corner_means(faces, self(solution.fields[key.field]))
-        return _carried(self._cell_transfer, values)
+        return carried(self._cell_transfer, values)
 
     @cached_property
     def _cell_transfer(self) -> CellTransfer:
@@ -65,8 +68,9 @@ def keys_of(solution: Solution, reference: Mesh) -> list[Key]:
     return [Key(name, at) for at in (VERTICES, *others) for name in solution.at(at)]
 
 
-def _carried(transfer: Transfer | CellTransfer, values: FloatArray) -> FloatArray:
-    carried = transfer.carry(values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+def carried(transfer: Transfer | CellTransfer | FaceTransfer, values: FloatArray) -> FloatArray:
+    """Values (m[, C]) -> (n[, C]). A scalar keeps to its limits."""
+    there = transfer.carry(values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
     if values.ndim > 1:
-        return carried
-    return keep_within(carried, limits_of(float(np.min(values)), float(np.max(values))))
+        return there
+    return keep_within(there, limits_of(float(np.min(values)), float(np.max(values))))

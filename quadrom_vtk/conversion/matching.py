@@ -22,8 +22,15 @@ _COINCIDENT = 1e-12  # of the mesh's size
 _SAME_DOMAIN = 0.03  # of the mesh's size: the most by which facets on a curved wall may differ
 
 
+_MORPH = "If the runs differ in shape, add --morph (morph=True)."
+
+
 class OtherMesh(QuadROMError):
     """A run's vertices are not the study's."""
+
+
+class Remeshed(OtherMesh):
+    """A run's shape corresponds to the study's, but it has other cells."""
 
 
 class Matcher:
@@ -39,7 +46,7 @@ class Matcher:
     def mapping(self, mesh: Mesh, where: str) -> MeshMapping:
         """From `mesh` to the study's, or an error that starts with `where`."""
         # The times of a run, and often the runs of a batch, share a mesh.
-        if self._last is None or not _same_with_patches(mesh, self._last.mesh):
+        if self._last is None or not same_with_patches(mesh, self._last.mesh):
             self._last = self._search(mesh, where)
         return self._last
 
@@ -51,7 +58,7 @@ class Matcher:
         if _same_mesh(mesh, reference):
             return self._renumbered(mesh, slice(None))
         same_count = len(mesh.points) == len(reference.points)
-        same_cells = same_count and _same_cells(mesh, reference)
+        same_cells = same_count and same_connectivity(mesh, reference)
         if same_cells and self._near(mesh.points):
             return self._renumbered(mesh, slice(None))
         if same_count and (order := self._order(mesh)) is not None:
@@ -60,13 +67,13 @@ class Matcher:
             return self._carrier(mesh, where, same_cells)
         if same_cells:
             raise OtherMesh(
-                f"{where}: {self._moved(mesh)} A study has one geometry. If the domain is the "
+                f"{where}: {self._moved(mesh)} {_MORPH} If the domain is the "
                 "same, --resample (resample=True) carries the values over by position."
             )
         differs = ", at other positions" if same_count else ""
         raise OtherMesh(
             f"{where}: is on another mesh. It has {_size(mesh)}, and {self._name} has "
-            f"{_size(reference)}{differs}. If the domain is the same, --resample "
+            f"{_size(reference)}{differs}. {_MORPH} If the domain is the same, --resample "
             "(resample=True) carries the values to one mesh."
         )
 
@@ -137,7 +144,8 @@ class Matcher:
             if gap > _SAME_DOMAIN * _diagonal(points):
                 raise OtherMesh(
                     f"{where}: covers another domain: {fault}. Leave the run out, or resample "
-                    "to a mesh that all the runs cover."
+                    "to a mesh that all the runs cover. If the shape is meant to change, give "
+                    "--morph (morph=True) instead."
                 )
             warn(f"{where}: {fault}. They take the nearest value.")
         elif moved:
@@ -152,18 +160,21 @@ def _search_tree(points: FloatArray) -> Any:
 
 
 def _same_mesh(mesh: Mesh, other: Mesh) -> bool:
-    return mesh is other or (np.array_equal(mesh.points, other.points) and _same_cells(mesh, other))
+    return mesh is other or (
+        np.array_equal(mesh.points, other.points) and same_connectivity(mesh, other)
+    )
 
 
-def _same_with_patches(mesh: Mesh, other: Mesh) -> bool:
+def same_with_patches(mesh: Mesh, other: Mesh) -> bool:
+    """Whether two meshes are equal in every array."""
     faces = (each.patches.arrays().values() for each in (mesh, other))
     return _same_mesh(mesh, other) and all(map(np.array_equal, *faces))
 
 
-def _same_cells(mesh: Mesh, other: Mesh) -> bool:
-    return np.array_equal(mesh.offsets, other.offsets) and np.array_equal(
-        mesh.connectivity, other.connectivity
-    )
+def same_connectivity(mesh: Mesh, other: Mesh) -> bool:
+    """Whether they are equal but for the vertices' positions."""
+    pairs = (mesh.offsets, other.offsets), (mesh.connectivity, other.connectivity)
+    return len(mesh.points) == len(other.points) and all(np.array_equal(*pair) for pair in pairs)
 
 
 def _diagonal(points: FloatArray) -> float:

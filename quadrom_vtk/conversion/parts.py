@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -29,7 +30,8 @@ def work_folder(output: Path) -> Path:
 class Parts:
     """Snapshots by stamp, on one mesh and with one list of fields, which `layout` stands for.
 
-    A part holds each field in turn: as many doubles as `sizes` says, then their checksum.
+    A part holds each field in turn: as many doubles as `sizes` says, then their checksum. A
+    negative size is `RAGGED` times the components, and the number of rows then comes first.
     """
 
     output: Path
@@ -42,9 +44,10 @@ class Parts:
 
     def write(self, stamp: str, fields: Sequence[FloatArray]) -> None:
         with staged(self._path(stamp), self.output) as temporary, temporary.open("wb") as file:
-            for field in fields:
+            for field, size in zip(fields, self.sizes, strict=True):
                 values = np.ascontiguousarray(field, "<f8").data
-                file.writelines([values, _checksum(values)])
+                count = len(field).to_bytes(8, "little") if size < 0 else b""
+                file.writelines([count, values, _checksum(values)])
 
     def read(self, stamp: str, index: int) -> FloatArray:
         """A field's values, flat."""
@@ -57,10 +60,15 @@ class Parts:
         return values
 
     def _field(self, stamp: str, index: int) -> FloatArray | None:
-        values = np.empty(self.sizes[index], "<f8")
         try:
             with self._path(stamp).open("rb") as file:
-                file.seek(sum(8 * size + _CHECKSUM_BYTES for size in self.sizes[:index]))
+                length, size = os.fstat(file.fileno()).st_size, 0
+                for place, given in enumerate(self.sizes[: index + 1]):
+                    file.seek(8 * size + _CHECKSUM_BYTES if place else 0, os.SEEK_CUR)
+                    size = -given * int.from_bytes(file.read(8), "little") if given < 0 else given
+                    if 8 * size > length:
+                        return None
+                values = np.empty(size, "<f8")
                 file.readinto(values.data)
                 whole = file.read(_CHECKSUM_BYTES) == _checksum(values.data)
         except OSError:
@@ -99,8 +107,11 @@ class PartStore:
         """(len(rows), n[, C])."""
         return np.stack([self._snapshot(key, self._stamps[row])[places] for row in rows])
 
+    def count(self, key: Key, row: int) -> int:
+        return len(self._snapshot(key, self._stamps[row]))
+
     def _snapshot(self, key: Key, stamp: str) -> FloatArray:
         if stamp in self._held:
             study, row = self._held[stamp]
-            return study[row].snapshots(key.field, at=key.at)[0]
+            return study._one(key, row)
         return self._parts.read(stamp, list(self.shapes).index(key)).reshape(self.shapes[key])

@@ -37,6 +37,8 @@ def read_study(
     region: str | None = None,
     entries: str | Sequence[str] = (),
     resample: bool | PathLike = False,
+    morph: bool = False,
+    reference: PathLike | None = None,
     skip_bad: bool = False,
     cells: bool = True,
     output: PathLike | None = None,
@@ -53,6 +55,8 @@ def read_study(
         region: the region of OpenFOAM cases that have several.
         entries: parameters to take from each OpenFOAM case, each as "[NAME=]FILE:KEY".
         resample: carry runs on other meshes to the first run's mesh, or to the mesh in this file.
+        morph: the runs differ in shape. One run's mesh is moved into the shape of each.
+        reference: that run, by its name or path; by default one near the parameters' middle.
         skip_bad: go on without the runs that cannot be read, and note them in `Study.skipped`.
         cells: keep the values that the solver has in its cells and on its patches' faces.
         output: the study file to write. Runs that it holds already are not read again.
@@ -65,7 +69,7 @@ def read_study(
         Study(12 snapshots, 121 vertices, parameters=['mu'], fields=['T'])
     """
     as_path(source, "a run table, a folder pattern, a case or a study file")
-    selection = select(fields, time, region, entries, resample, cells)
+    selection = select(fields, time, region, entries, resample, cells, morph, reference)
     workers = Workers(jobs, scheduler)
     if output is not None:
         convert(source, as_path(output, "the study file to write"), selection, skip_bad, workers)
@@ -80,7 +84,13 @@ def read_study(
         convert(source, path, selection, skip_bad, workers)
         study = open_study(path)
         if scheduler is None and path.stat().st_size <= _IN_MEMORY:
-            arrays = {key: study.snapshots(key.field, at=key.at) for key in study._store.shapes}
+            store, rows = study._store, study._rows
+            arrays = {
+                key: [study._one(key, row) for row in rows]
+                if key.own
+                else store.read(key, rows, slice(None))
+                for key in store.shapes
+            }
             return replace(study, _store=MemoryStore(arrays))
         weakref.finalize(study._store, cleanup.pop_all().close)
         return study
@@ -93,6 +103,8 @@ def select(
     entries: str | Sequence[str],
     resample: bool | PathLike,
     cells: bool = True,
+    morph: bool = False,
+    reference: PathLike | None = None,
 ) -> Selection:
     """`read_study`'s arguments of the same names, checked."""
     names = None if fields is None else tuple(dict.fromkeys(_several(fields, "fields")))
@@ -101,7 +113,17 @@ def select(
     parse_time(time)  # or else every run would be blamed for it
     mesh = None if isinstance(resample, bool) else as_path(resample, "a mesh file to resample to")
     places = parse_entries(_several(entries, "entries"))
-    return Selection(names, time, region, places, bool(resample), mesh, bool(cells))
+    if morph and resample:
+        raise QuadROMError(
+            "--morph is for runs of different shapes, and --resample for runs of one. Give one."
+        )
+    if reference is not None and not morph:
+        raise QuadROMError("--reference names the run to morph from. Add --morph (morph=True).")
+    run = None if reference is None else as_path(reference, "the reference run").as_posix()
+    return Selection(
+        names, time, region, places, bool(resample), mesh, bool(cells),
+        morph=bool(morph), reference=run,
+    )  # fmt: skip
 
 
 def convert(
@@ -154,6 +176,7 @@ def _from_file(source: PathLike, selection: Selection) -> Study:
         "region": selection.region not in (None, study.region),
         "entries": bool(selection.entries),
         "mesh": selection.mesh is not None,
+        "reference": selection.reference not in (None, study.reference),
     }
     for choice in (choice for choice, given in unmet.items() if given):
         raise QuadROMError(

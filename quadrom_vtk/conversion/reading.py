@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.conversion.matching import Matcher, OtherMesh
+from quadrom_vtk.conversion.matching import Matcher, OtherMesh, Remeshed
 from quadrom_vtk.conversion.parts import Parts
 from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.conversion.selection import Selection
@@ -19,6 +20,9 @@ from quadrom_vtk.readers import openfoam
 from quadrom_vtk.study.checks import check_finite
 from quadrom_vtk.study.store import Key
 from quadrom_vtk.study.study import Study
+
+if TYPE_CHECKING:
+    from quadrom_vtk.conversion.shapes import ShapeMatcher
 
 
 @dataclass
@@ -36,6 +40,7 @@ class RunReport:
     notices: list[str] = field(default_factory=list)
     fault: str | None = None
     other_size: int | None = None  # its vertices, if the fault is its mesh
+    remeshed: bool = False  # whether the fault is only that it has other cells
 
 
 class _Unwritten(Exception):
@@ -63,7 +68,11 @@ class Reader:
         return report
 
     @cached_property
-    def _matcher(self) -> Matcher:
+    def _matcher(self) -> Matcher | ShapeMatcher:
+        if self.selection.morph:
+            from quadrom_vtk.conversion.shapes import ShapeMatcher  # It needs scipy.
+
+            return ShapeMatcher(self.reference.geometry, self.mesh_name, self.selection.remeshed)
         return Matcher(self.reference.geometry, self.mesh_name, self.selection.resample)
 
     def _convert(self, report: RunReport) -> None:
@@ -78,7 +87,7 @@ class Reader:
         keys = list(self.reference._store.shapes)
         source, report.stamps = self.selection.open(path)
         report.end = max(source.times(), default=None)
-        report.entries = _entries(path, self.selection)
+        report.entries = entries_of(path, self.selection)
         for time, stamp in report.stamps.items():
             if stamp in self.held or self.parts.has(stamp):
                 continue
@@ -89,15 +98,18 @@ class Reader:
                 report.lacking = [name for name in names if name not in found]
             solution, report.fresh = source.read(time, names), True
             for key in keys:
-                if key.field in solution.at(key.at):
+                if key.field in solution.at(key.at) and not key.own:
                     self._check(solution.at(key.at)[key.field], key, where)
+            mesh = source.with_patches(solution.mesh) if self.selection.morph else solution.mesh
             try:
-                mapping = self._matcher.mapping(solution.mesh, where)
-            except OtherMesh:
-                report.other_size = len(solution.mesh.points)
+                mapping = self._matcher.mapping(mesh, where)
+            except OtherMesh as error:
+                report.other_size, report.remeshed = len(mesh.points), isinstance(error, Remeshed)
                 raise
             arrays = {key: mapping.values(solution, key) for key in keys}
-            report.unshared |= {key for key, values in arrays.items() if values is None}
+            report.unshared |= {
+                key for key, values in arrays.items() if values is None and not key.own
+            }
             if not report.unshared:
                 yield stamp, [values for values in arrays.values() if values is not None]
 
@@ -121,7 +133,8 @@ def fault_of(run: Run, error: Exception) -> str:
     return re.sub(rf"^{re.escape(str(run.path))}(: |[ /\\])", "", str(error))
 
 
-def _entries(path: Path, selection: Selection) -> dict[str, float]:
+def entries_of(path: Path, selection: Selection) -> dict[str, float]:
+    """The parameters that are read from the case itself."""
     if selection.entries and not openfoam.is_case(path):
         raise QuadROMError(f"{path}: is not an OpenFOAM case, so it has no entries. Use a table.")
     folder = path if path.is_dir() else path.parent

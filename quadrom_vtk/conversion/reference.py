@@ -18,7 +18,8 @@ from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.source import Solution, Source
 from quadrom_vtk.readers.times import select_time
 from quadrom_vtk.study.checks import check_finite
-from quadrom_vtk.study.store import Key, MemoryStore, Shapes
+from quadrom_vtk.study.own_mesh import packed
+from quadrom_vtk.study.store import OWN_MESH, POINTS, Key, MemoryStore, Shapes
 from quadrom_vtk.study.study import Study, narrowed
 
 
@@ -39,13 +40,15 @@ def first_snapshot(
     source, stamps = selection.open(run.path)
     time, stamp = next(iter(stamps.items()))
     names = selection.fields or _lasting_fields(source, list(stamps), run.path)
-    for study in known:
+    for study in () if selection.morph else known:
         fits = mesh_digest(study.geometry) == mesh_digest(target) if target else True
         if fits and study._origins[0][1] == stamp and all(_has(study, n, selection) for n in names):
             keys = (Key(name, at) for name in names for at in study.locations(name))
             return narrowed(study, list(filter(selection.keeps, keys))), False
     solution = source.read(time, names).named({name: name for name in names})
     study = _study_of(solution, target or source.with_patches(solution.mesh), selection, run)
+    if selection.morph:
+        study = replace(_with_its_shape(study, selection.remeshed), reference=run.name)
     return replace(study, names=(run.name,), _origins=[(time, stamp)]), True
 
 
@@ -70,10 +73,19 @@ def _study_of(solution: Solution, mesh: Mesh, selection: Selection, run: Run) ->
     return replace(study, _store=MemoryStore(arrays), solved_at=solved_at)
 
 
+def _with_its_shape(study: Study, remeshed: bool) -> Study:
+    mesh = study.geometry
+    arrays = {key: study._one(key, 0)[None] for key in study._store.shapes}
+    if remeshed:
+        arrays |= {key._replace(own=True): values for key, values in arrays.items()}
+        arrays[OWN_MESH] = packed(mesh, mesh.patches.names)[None]
+    return replace(study, _store=MemoryStore({**arrays, POINTS: mesh.points[None]}))
+
+
 def mesh_digest(mesh: Mesh, shapes: Shapes | None = None) -> str:
-    """Equal for equal meshes. The patches count if any of `shapes` lies on their faces."""
+    """Equal for equal meshes. The patches count if any of `shapes` lies on them, or moves."""
     arrays = list(mesh.arrays().values())
-    if any(key.at == FACES for key in shapes or ()):
+    if any(key.at == FACES or key == POINTS for key in shapes or ()):
         arrays += mesh.patches.arrays().values()
     return digest([hashlib.sha256(np.ascontiguousarray(a).data).hexdigest() for a in arrays])
 

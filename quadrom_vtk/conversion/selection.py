@@ -16,7 +16,7 @@ from quadrom_vtk.study.store import Key
 
 # Names for the rules by which files become values. They are part of every stamp, so change one
 # with its rule: the runs are then read again, and a study never mixes two rules.
-_RULES, _RESAMPLING_RULES = "0.1.0", "within limits"
+_RULES, _RESAMPLING_RULES, _MORPHING_RULES = "0.1.0", "within limits", "harmonic"
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,13 @@ class Selection:
     mesh: Path | None  # the mesh to resample to, if not the first run's
     cells: bool = True
     unshared: frozenset[Key] = frozenset()  # cell and face values that some run lacks
+    morph: bool = False
+    reference: str | None = None  # the run to morph from, if the user names it
+    remeshed: bool = False  # whether the runs were found to differ in their cells too
 
     def keeps(self, key: Key) -> bool:
         """Whether the study is to have that array, if the runs do."""
-        return key.at == VERTICES or (self.cells and key not in self.unshared)
+        return key.at == VERTICES or (self.cells and Key(key.field, key.at) not in self.unshared)
 
     def open(self, path: Path) -> tuple[Source, dict[float | None, str]]:
         """The case, and for each chosen time a stamp that changes when its values may have."""
@@ -43,6 +46,8 @@ class Selection:
         files = [_state(file) for file in source.files()]
         choices = self.region, self.resample, self.mesh is None
         rules = _RESAMPLING_RULES if self.resample else _RULES
+        if self.morph:
+            rules += f" {_MORPHING_RULES}" if self.remeshed else " moved"
         common = digest(rules, str(path.resolve()), choices, files)
         return source, {time: digest(common, time) for time in times}
 

@@ -101,6 +101,7 @@ def study_of(
         {report.run.name: report.fault for report in reports if report.fault is not None},
         origins,
         reference.solved_at,
+        reference.reference,
     )
 
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.arrays import BoolArray, FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.filters.datasets import RenamedArrays, attributes_of, copy_blocks, locations, wrap
 from quadrom_vtk.rom.accuracy.bound import Bound, joint
+from quadrom_vtk.rom.model_mesh import ModelMesh
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.evaluator import Evaluator
@@ -29,14 +30,21 @@ class _Carried:
     def __init__(self, evaluator: Evaluator, digest: bytes) -> None:
         self.evaluator, self.digest = evaluator, digest
         self._modes: dict[str, FloatArray] = {}
-        self.valid = wrap(VALID, evaluator.valid.astype(np.uint8))
-        self.places, self.outside = len(evaluator.valid), int((~evaluator.valid).sum())
+        self._valid: BoolArray | None = None
+
+    def refresh(self) -> None:
+        """Take note of which places are valid. That changes with a model's shape."""
+        if (valid := self.evaluator.valid) is not self._valid:
+            self._valid, self._modes = valid, {}
+            self.valid = wrap(VALID, valid.astype(np.uint8))
+            self.places, self.outside = len(valid), int((~valid).sum())
 
     def arrays(
         self, parameters: Any, field: str, extras: Sequence[str]
     ) -> Iterator[tuple[str, FloatArray]]:
         evaluator = self.evaluator
         yield field, evaluator.predict(parameters, field)
+        self.refresh()
         if "pod" in extras:
             yield f"{field}_pod", evaluator.pod_part(parameters, field)
         if "correction" in extras:
@@ -79,25 +87,34 @@ class Predictor:
         extras: Sequence[str],
         one_piece: bool,
     ) -> Any:
-        """A shallow copy of `data` with the fields on each block, empty ones included."""
+        """A shallow copy of `data` with the fields on each block, empty ones included.
+
+        A `ModelMesh` gives its grid, in the shape that it has at those parameters.
+        """
         for name in set(extras) - set(EXTRAS):
             raise QuadROMError(f"No extra array {name!r}. {choices(name, EXTRAS)}")
         parameters = self.model.space.parse(parameters)
         if parameters.several:
             raise QuadROMError(ONE_SET)
+        own = data if isinstance(data, ModelMesh) else None
         used: dict[object, _Carried] = {}
         results: list[tuple[Any, dict[str, FloatArray]]] = []
 
         def predict(block: Any, copy: Any) -> None:
-            carried, attributes = self._carry_to(block, used), attributes_of(copy, self.options[0])
+            carried, attributes = (
+                self._carry_to(block, used, own),
+                attributes_of(copy, self.options[0]),
+            )
+            named = (pair for field in fields for pair in carried.arrays(parameters, field, extras))
+            results.append((attributes, dict(named)))
             attributes.AddArray(carried.valid)
             self._blocks.append(carried)
             self.places, self.outside = self.places + carried.places, self.outside + carried.outside
-            named = (pair for field in fields for pair in carried.arrays(parameters, field, extras))
-            results.append((attributes, dict(named)))
 
         self.places, self.outside, self._blocks = 0, 0, []
-        output = copy_blocks(data, predict)
+        output = copy_blocks(own.grid if own else data, predict)
+        if own:
+            own.move(output, parameters)
         self._known = used
         _attach(results, fields[0], one_piece, self._renamed)
         self._renamed.forget_unused()
@@ -111,18 +128,21 @@ class Predictor:
         evaluators = [carried.evaluator for carried in self._blocks] or [self.model.on()]
         return joint([one.bound(parameters, self.model.field(field)) for one in evaluators])
 
-    def _carry_to(self, block: Any, used: dict[object, _Carried]) -> _Carried:
+    def _carry_to(
+        self, block: Any, used: dict[object, _Carried], own: ModelMesh | None
+    ) -> _Carried:
         """Knows a block by its age, or else by its coordinates: readers remake theirs in time."""
         association, order, outside = self.options
         age = (block.GetAddressAsString("vtkObject"), block.GetMTime())
         carried = self._known.get(age)
         if carried is None:
             points = np.ascontiguousarray(locations(block, association))
-            digest = hashlib.sha256(points.ravel().data).digest()
+            digest = hashlib.sha256(points.ravel().data).digest() + b"own" * bool(own)
             carried = self._known.get(digest) or used.get(digest)
             if carried is None:
                 target = points if association == "points" else block
-                evaluator = self.model.on(target, order=order, outside=outside, at=association)
+                on = own.on if own else self.model.on
+                evaluator = on(target, order=order, outside=outside, at=association)
                 carried = _Carried(evaluator, digest)
         used[age] = used[carried.digest] = carried
         return carried

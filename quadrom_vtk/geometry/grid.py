@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -112,23 +111,26 @@ def from_vtk(dataset: Any) -> Mesh:
 
 def to_pyvista(mesh: Mesh) -> Any:
     """A `pyvista.UnstructuredGrid`, for users' scripts. ParaView's code never calls this."""
+    return pyvista_of(to_vtk(mesh))
+
+
+def pyvista_of(grid: Any) -> Any:
+    """The same of a VTK grid."""
     import pyvista
 
-    return pyvista.wrap(to_vtk(mesh))
+    return pyvista.wrap(grid)
 
 
 def patch_meshes(mesh: Mesh) -> dict[str, Any]:
     """Each patch by name, as a `pyvista.UnstructuredGrid` of its faces, in their order."""
     from quadrom_vtk.geometry.boundary import patches_of
     from quadrom_vtk.geometry.cells import face_mesh
+    from quadrom_vtk.geometry.outline import compact
 
     patches, meshes = patches_of(mesh), {}
     for name in patches.names:
         faces = face_mesh(mesh.points, patches, patches.faces_of(name))
-        used, connectivity = np.unique(faces.connectivity, return_inverse=True)
-        meshes[name] = to_pyvista(
-            replace(faces, points=mesh.points[used], connectivity=connectivity)
-        )
+        meshes[name] = to_pyvista(compact(faces))
     return meshes
 
 

@@ -36,6 +36,10 @@ class Patches:
         index = self.names.index(name)
         return slice(int(self.starts[index]), int(self.starts[index + 1]))
 
+    def slices(self) -> dict[str, slice]:
+        """Every patch's place among the faces."""
+        return {name: self.faces_of(name) for name in self.names}
+
     def arrays(self) -> dict[str, NDArray[Any]]:
         """The arrays by name."""
         return {name: getattr(self, name) for name in PATCH_ARRAYS}

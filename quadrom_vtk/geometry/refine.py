@@ -42,15 +42,21 @@ def refine(dataset: Any, levels: int = 1) -> Any:
         >>> mesh.n_cells, qv.refine(mesh, 2).n_cells
         (100, 1600)
     """
-    if not isinstance(levels, numbers.Integral) or levels < 0:
-        raise QuadROMError(f"The refinement level must be a whole number from 0, not {levels!r}.")
+    levels = checked_levels(levels)
     if not isinstance(dataset, vtkDataSet | vtkCompositeDataSet):
         raise QuadROMError(
             f"Only a VTK or pyvista mesh can be refined, not {type(dataset).__name__}."
         )
-    fine = _refined(dataset, int(levels))
+    fine = _refined(dataset, levels)
     pyvista = sys.modules.get("pyvista")
     return pyvista.wrap(fine) if pyvista and isinstance(dataset, pyvista.DataObject) else fine
+
+
+def checked_levels(levels: Any) -> int:
+    """A user's refinement level."""
+    if not isinstance(levels, numbers.Integral) or int(levels) < 0:
+        raise QuadROMError(f"The refinement level must be a whole number from 0, not {levels!r}.")
+    return int(levels)
 
 
 def _refined(dataset: Any, levels: int) -> Any:
@@ -60,7 +66,16 @@ def _refined(dataset: Any, levels: int) -> Any:
         copy = dataset.NewInstance()
         copy.DeepCopy(dataset)
         return copy
-    mesh = from_vtk(dataset)
+    mesh, parents, steps = refinement(from_vtk(dataset), levels)
+    fine = to_vtk(mesh)
+    _copy_arrays(dataset.GetPointData(), fine.GetPointData(), _origins(dataset, steps), steps)
+    _copy_arrays(dataset.GetCellData(), fine.GetCellData(), parents)
+    fine.GetFieldData().DeepCopy(dataset.GetFieldData())
+    return fine
+
+
+def refinement(mesh: Mesh, levels: int) -> tuple[Mesh, IntArray, list[list[Blend]]]:
+    """The finer mesh, each cell's parent, and the vertices that each step adds."""
     parents: IntArray = np.arange(len(mesh.cell_types))
     steps = []
     if any(map(is_curved, np.unique(mesh.cell_types).tolist())):
@@ -75,11 +90,7 @@ def _refined(dataset: Any, levels: int) -> Any:
         mesh, cells = split.apply(mesh)
         parents = parents[cells]
         steps.append(split.blends)
-    fine = to_vtk(mesh)
-    _copy_arrays(dataset.GetPointData(), fine.GetPointData(), _origins(dataset, steps), steps)
-    _copy_arrays(dataset.GetCellData(), fine.GetCellData(), parents)
-    fine.GetFieldData().DeepCopy(dataset.GetFieldData())
-    return fine
+    return mesh, parents, steps
 
 
 def _refined_blocks(blocks: Any, levels: int) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,21 @@ from quadrom_vtk.geometry.mesh import CELLS, VERTICES, Mesh
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """`points` (n, 3), and the mesh whose `cells` they are the centres of, where that is known."""
+    """`points` (n, 3), and the mesh whose `cells` they are the centres of, where that is known.
+
+    Faces come with the rows of each of their `patches`.
+    """
 
     points: FloatArray
     cells: Mesh | None = None
+    patches: dict[str, slice] | None = None
+
+    @cached_property
+    def centroids(self) -> FloatArray:
+        """The cells' centres of mass, or else the points."""
+        from quadrom_vtk.geometry.measures import centroids
+
+        return centroids(self.cells) if self.cells else self.points
 
 
 def sites_on(mesh: Mesh, at: str, patch: str | None = None) -> Sites:
@@ -26,13 +38,21 @@ def sites_on(mesh: Mesh, at: str, patch: str | None = None) -> Sites:
         return Sites(mesh.points)
     from quadrom_vtk.geometry.boundary import patches_of
     from quadrom_vtk.geometry.cells import face_mesh
+
+    if at == CELLS:
+        return Sites(_centres(mesh), mesh)
+    patches = patches_of(mesh)
+    faces = face_mesh(
+        mesh.points, patches, slice(None) if patch is None else patches.faces_of(patch)
+    )
+    rows = patches.slices() if patch is None else {patch: slice(0, len(faces.cell_types))}
+    return Sites(_centres(faces), faces, rows)
+
+
+def _centres(mesh: Mesh) -> FloatArray:
     from quadrom_vtk.geometry.grid import cell_centres, to_vtk
 
-    if at != CELLS:
-        patches = patches_of(mesh)
-        faces = slice(None) if patch is None else patches.faces_of(patch)
-        mesh = face_mesh(mesh.points, patches, faces)
-    return Sites(cell_centres(to_vtk(mesh)), mesh)
+    return cell_centres(to_vtk(mesh))
 
 
 def sites_of(target: Any, at: str, with_cells: bool) -> Sites:

@@ -48,7 +48,7 @@ def halved(mesh: Mesh, layers: list[BoolArray]) -> Split:
     """Every edge cut in two, except those that cross one of the `layers`."""
     if not layers:
         return linearised(_with_short_diagonals(mesh), halve=True)
-    footprint, owners, above = _footprint(mesh, layers[0])
+    footprint, owners, above = bottom_faces(mesh, layers[0])
     lower = halved(footprint, layers[1:])
     added = sum(len(blend.vertices) for blend in lower.blends)
     above_all = np.append(above, len(above) + added + np.arange(added))
@@ -61,7 +61,7 @@ def halved(mesh: Mesh, layers: list[BoolArray]) -> Split:
     return Split(parts, lower.blends + upper)
 
 
-def _footprint(mesh: Mesh, upper: BoolArray) -> tuple[Mesh, IntArray, IntArray]:
+def bottom_faces(mesh: Mesh, upper: BoolArray) -> tuple[Mesh, IntArray, IntArray]:
     """The cells' bottom faces, facing up; the cell over each; and the vertex over each vertex."""
     parts, above = [], np.arange(len(mesh.points))
     for batch in batches(mesh):

@@ -12,7 +12,7 @@ from quadrom_vtk.api.train import train
 from quadrom_vtk.conversion.read_study import read_study
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import replacing
-from quadrom_vtk.jobs.predict import Prediction, output_mesh
+from quadrom_vtk.jobs.predict import Prediction, output_mesh, point_count
 from quadrom_vtk.rom.accuracy.validation import LABELS, Score, score_table
 from quadrom_vtk.study.study import Study
 from quadrom_vtk.views.charts import png
@@ -56,7 +56,7 @@ def demo(folder: Path) -> Iterator[str]:
     with replacing(paths[2]) as temporary:
         temporary.write_bytes(png(comparison(model, run)))
     yield f"Wrote {paths[0]}: the QuadNet-mu model"
-    yield f"Wrote {paths[1]}: a test run's prediction on {mesh.GetNumberOfPoints():,} points"
+    yield f"Wrote {paths[1]}: a test run's prediction on {point_count(mesh):,} points"
     yield f"Wrote {paths[2]}: that run's truth, prediction and error"
     yield f"For a live slider: quadrom paraview {paths[0]}, or quadrom view {paths[0]}"
 

@@ -21,6 +21,7 @@ from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.rom.accuracy.bound import Bound, no_cells
 from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.rom.model_mesh import ModelMesh
 from quadrom_vtk.tables.read import read_parameters
 from quadrom_vtk.writers.vtk.steps import attach, write_steps
 
@@ -45,13 +46,16 @@ def output_mesh(
     model: ReducedModel, path: Path | None, region: str | None, levels: int
 ) -> tuple[Any, list[Path]]:
     """The refined mesh of a file or a case, or else the model's own, and the files behind it."""
-    mesh, files = model.geometry, []
-    if path is not None:
-        source = open_case(path, region)
-        mesh = source.read(max(source.times(), default=None), []).mesh
-        files = [path, *source.files()]
-    grid = to_vtk(mesh)
-    return refine(grid, levels) if levels else grid, files
+    if path is None:
+        return ModelMesh(model, levels), []
+    source = open_case(path, region)
+    grid = to_vtk(source.read(max(source.times(), default=None), []).mesh)
+    return refine(grid, levels) if levels else grid, [path, *source.files()]
+
+
+def point_count(mesh: Any) -> int:
+    """That of an `output_mesh`."""
+    return int((mesh.grid if isinstance(mesh, ModelMesh) else mesh).GetNumberOfPoints())
 
 
 class Prediction:
@@ -120,8 +124,9 @@ class Prediction:
                 evaluators[sites] = self._model.on(
                     sites, order=self._order, outside=self._outside, at=at
                 )
+            predicted = evaluators[sites].predict(values, name)
             self._bounds[name, at] = evaluators[sites].bound(values, part)
-            return evaluators[sites].predict(values, name)
+            return predicted
 
         fields = {name: partial(evaluate, name) for name in self._fields}
         written = write_fields(case, fields, time=time, region=region)

@@ -13,7 +13,7 @@ import numpy as np
 
 from quadrom_vtk.errors import QuadROMWarning
 from quadrom_vtk.filters.algorithm import one_line
-from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.geometry.mesh import VERTICES, Mesh
 from quadrom_vtk.messages import receive, send
 from quadrom_vtk.study.study import Study
 
@@ -57,8 +57,8 @@ def _answer(path: str, stamp: str, step: int | None, digest: str | None = None) 
         return {"times": [float(time) for time in times]}
     answer: dict[str, Any] = {}
     if isinstance(source, Study):
-        run, geometry = source[step], source.geometry
-        fields = {name: run.snapshots(name)[0] for name in run.field_names}
+        run, geometry = source[step], source.own_mesh(step)
+        fields = {name: run.own_values(0, name, VERTICES) for name in run.field_names}
         answer["run"] = run.names[0]
         answer["parameters"] = {name: float(values[0]) for name, values in run.parameters.items()}
     else:

@@ -12,6 +12,7 @@ from quadrom_vtk.rom.accuracy.validation import LABELS, score_table
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.field import Expansion, FieldModel
 from quadrom_vtk.rom.rbf import RbfInterpolant
+from quadrom_vtk.rom.shape import Shape
 
 
 def describe_model(model: ModelContents) -> dict[str, Any]:
@@ -24,6 +25,7 @@ def describe_model(model: ModelContents) -> dict[str, Any]:
         "snapshots": len(model.parts[0].estimate.centres),
         "parameters": [asdict(parameter) for parameter in model.parameters],
         "time_parameter": model.time_parameter,
+        "shape": model.shape and _describe_shape(model.shape),
         "fields": [_describe_field(part) for part in model.parts],
     }
 
@@ -34,6 +36,7 @@ def summarise(model: ModelContents) -> str:
     lines = [f"Model of {facts['snapshots']} snapshots on {facts['vertices']:,} vertices"]
     for p in model.parameters:
         lines.append(f"{p.name}: {p.low:g} to {p.high:g}{' (logarithmic)' * p.log}")
+    lines += shape_notes(model)
     for part, field in zip(model.parts, facts["fields"], strict=True):
         how = filter(None, [part.regressor, field["kernel"]])
         lines.append(f"{part.name}: {LABELS[part.method]}, rank {part.rank}, {' '.join(how)}")
@@ -44,6 +47,25 @@ def summarise(model: ModelContents) -> str:
         lines += [part.validation.heading(), *score_table(part.validation.rows), *notes(part)]
         lines += filter(None, [part.validation.verdict()])
     return "\n".join(lines)
+
+
+def shape_notes(model: ModelContents) -> list[str]:
+    """What there is to say of a shape that changes."""
+    if (shape := model.shape) is None:
+        return []
+    runs = "runs held out" + ", across twice the gap" * (
+        model.parts[0].estimate.lattice is not None
+    )
+    return [
+        f"Shape: rank {shape.weights.rank}. Each error is measured on the run's own mesh, and so "
+        f"includes that of the shape{' and of the sampling' * shape.remeshed}.",
+        *([shape.error.sentence(runs)] if shape.error else []),
+    ]
+
+
+def _describe_shape(shape: Shape) -> dict[str, Any]:
+    error = shape.error and asdict(shape.error)
+    return {"rank": shape.weights.rank, "remeshed": shape.remeshed, "error": error}
 
 
 def notes(part: FieldModel) -> list[str]:

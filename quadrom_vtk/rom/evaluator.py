@@ -29,6 +29,8 @@ class Evaluator:
 
     Every method takes `parameters` as `Model.predict` does, and `field` where the model has
     several. A field is (n,) or (n, C), with a leading axis for several sets of parameters.
+    If the model's shape changes, the places are located in it for each set, and `valid` and `modes`
+    are those of the last set.
 
     Example:
         >>> probes = model.on([[0.1, 0.2, 0], [7, 0, 0]])
@@ -39,10 +41,7 @@ class Evaluator:
     def __init__(
         self, model: ModelContents, target: Any, order: int, outside: str, at: str = VERTICES
     ) -> None:
-        if order not in (1, 2):
-            raise QuadROMError(f"order is {order!r}. Give 2 (second order) or 1 (linear).")
-        if outside not in ("nan", "nearest"):
-            raise QuadROMError(f"outside is {outside!r}. Give 'nan' or 'nearest'.")
+        check_options(order, outside)
         self._model, self._order, self._outside, self._at = model, order, outside, at
         self._bases: dict[str, FloatArray] = {}
         self._patterns: dict[str, FloatArray] = {}
@@ -157,7 +156,8 @@ class Evaluator:
             True
         """
         part, sets = self._model.field(field), self._model.space.parse(parameters, quiet=True)
-        self._placement(part)
+        if part.lacks(self._at):
+            warn(no_cells(part))
         bounds = self.bound(sets, part).relative
         return bounds if sets.several else float(bounds[0])
 
@@ -215,6 +215,14 @@ class Evaluator:
             result[:, ~self.valid] = np.nan
         result = result[..., 0] if components == 1 else result
         return result if several else result[0]
+
+
+def check_options(order: int, outside: str) -> None:
+    """Refuse what `Model.on` does not know."""
+    if order not in (1, 2):
+        raise QuadROMError(f"order is {order!r}. Give 2 (second order) or 1 (linear).")
+    if outside not in ("nan", "nearest"):
+        raise QuadROMError(f"outside is {outside!r}. Give 'nan' or 'nearest'.")
 
 
 def _placements(

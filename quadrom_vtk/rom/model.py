@@ -6,12 +6,15 @@ from functools import cached_property
 from typing import Any
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.geometry.mesh import VERTICES, location_of
+from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.geometry.mesh import FACES, VERTICES, location_of
 from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, misfit
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.describe import describe_model, summarise
 from quadrom_vtk.rom.evaluator import Evaluator
+from quadrom_vtk.rom.model_mesh import ModelMesh
+from quadrom_vtk.rom.moving import MovingEvaluator
 
 
 class ReducedModel(ModelContents):
@@ -46,6 +49,8 @@ class ReducedModel(ModelContents):
     ) -> Evaluator:
         """The model on another mesh. It is located once, for any number of predictions.
 
+        If the model's shape changes, the mesh is located in the shape at each set of parameters.
+
         Args:
             mesh: a VTK or pyvista data set, or (n, 3) points; by default the training mesh.
             order: 2 to carry the modes to second order, or 1 to carry them linearly.
@@ -57,7 +62,39 @@ class ReducedModel(ModelContents):
             >>> fine = qv.refine(model.mesh, 2)
             >>> fine["T"] = model.on(fine).predict({"mu": 0.1})
         """
-        return Evaluator(self, mesh, order, outside, location_of(at))
+        if self.shape is None or mesh is None:
+            return Evaluator(self, mesh, order, outside, location_of(at))
+        return MovingEvaluator(self, mesh, order, outside, location_of(at), self._home)
+
+    def mesh_at(self, parameters: Any, *, refine: int = 0, at: str = VERTICES) -> Any:
+        """The training mesh in the shape that it has at some parameters, with every field on it.
+
+        Args:
+            parameters: one set, as for `predict`.
+            refine: how many times to halve its edges.
+            at: "vertices", or "cells" to have the fields as cell data.
+
+        Returns:
+            A new `pyvista.UnstructuredGrid`.
+
+        Example:
+            >>> model.mesh_at({"mu": 0.1}, refine=1)["T"].shape
+            (441,)
+        """
+        from quadrom_vtk.geometry.grid import pyvista_of
+
+        sets, at = self.space.parse(parameters), location_of(at)
+        if sets.several or at == FACES:
+            raise QuadROMError("A mesh takes one set of parameters, at its vertices or its cells.")
+        own = ModelMesh(self, refine)
+        there = own.on(own.grid, order=2, outside="nearest", at=at) if refine else self._home(at)
+        own.move(own.grid, sets)
+        mesh = pyvista_of(own.grid)
+        for name in self.field_names:
+            (mesh.point_data if at == VERTICES else mesh.cell_data)[name] = there.predict(
+                sets, name
+            )
+        return mesh
 
     @cached_property
     def _homes(self) -> dict[tuple[str, str | None], Evaluator]:
@@ -67,7 +104,7 @@ class ReducedModel(ModelContents):
         at = location_of(at, patch)
         if (at, patch) not in self._homes:
             sites = None if patch is None else sites_on(self.geometry, at, patch)
-            self._homes[at, patch] = self.on(sites, at=at)
+            self._homes[at, patch] = Evaluator(self, sites, 2, "nan", at)
         return self._homes[at, patch]
 
     def predict(
@@ -78,7 +115,7 @@ class ReducedModel(ModelContents):
         at: str = VERTICES,
         patch: str | None = None,
     ) -> FloatArray:
-        """A field on the training mesh.
+        """A field on the training mesh. If its shape changes, `mesh_at` says where that is.
 
         Args:
             parameters: a dict by name, a number or a sequence. For several sets, give a list for
@@ -109,7 +146,7 @@ class ReducedModel(ModelContents):
         """The relative error, |truth - prediction| / |truth|, on each snapshot of a study.
 
         Args:
-            study: runs of the same domain, on any mesh.
+            study: runs on any mesh. If their shapes differ, each is compared on its own.
             field: may be left out where the model has one.
             at: "vertices", or "cells" or "faces" for the error against the solver's own values.
             patch: the name of a patch, for the error on its faces.
@@ -121,7 +158,9 @@ class ReducedModel(ModelContents):
             >>> model.errors(study).shape
             (12,)
         """
-        return misfit(self, self.field(field), study, location_of(at, patch), patch).relative
+        return misfit(
+            self, self.on, self.field(field), study, location_of(at, patch), patch
+        ).relative
 
     def error_bound(self, parameters: Any, field: str | None = None, *, at: str = VERTICES) -> Any:
         """A relative error that about nine predictions in ten stay under, on the training mesh.

@@ -61,6 +61,10 @@ class ParameterSets(NamedTuple):
     rows: FloatArray
     several: bool
 
+    def each(self) -> list[ParameterSets]:
+        """The sets one by one."""
+        return [ParameterSets(row[None], False) for row in self.rows]
+
 
 def scaled(parameters: Sequence[Parameter], rows: FloatArray) -> FloatArray:
     """(sets, parameters) in users' units -> the same, in [-1/2, 1/2]."""

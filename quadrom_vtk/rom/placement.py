@@ -54,11 +54,11 @@ class Placement:
 
 
 class _AmongVertices(Placement):
-    def __init__(self, mesh: Mesh, points: FloatArray, outside: str) -> None:
+    def __init__(self, mesh: Mesh, points: FloatArray, outside: str, margin: float) -> None:
         from quadrom_vtk.transfer.carry import Transfer
 
         self.at, self.sources = VERTICES, (VERTICES,)
-        self.transfer = Transfer(mesh, points, outside)
+        self.transfer = Transfer(mesh, points, outside, margin)
         self.points, self.valid = self.transfer.points, self.transfer.valid
 
     def carry(self, values: FloatArray, order: int, dtype: type[np.floating]) -> FloatArray:
@@ -68,8 +68,9 @@ class _AmongVertices(Placement):
 class _AmongCells(Placement):
     """Cells and faces of the training mesh take their own values. Only the rest are located."""
 
-    def __init__(self, mesh: Mesh, sites: Sites, outside: str, with_faces: bool) -> None:
-        from quadrom_vtk.geometry.measures import centroids
+    def __init__(
+        self, mesh: Mesh, sites: Sites, outside: str, with_faces: bool, margin: float
+    ) -> None:
         from quadrom_vtk.transfer.from_cells import CellTransfer
         from quadrom_vtk.transfer.same_cells import same_cells
 
@@ -82,8 +83,8 @@ class _AmongCells(Placement):
         self.sources = (CELLS, FACES) if needs_faces else (CELLS,)
         self.points, self.valid = sites.points, np.ones(count, bool)
         if len(self._rest):
-            centres = centroids(cells) if cells else sites.points
-            self.transfer = CellTransfer(mesh, centres[self._rest], outside, with_faces)
+            centres = sites.centroids[self._rest]
+            self.transfer = CellTransfer(mesh, centres, outside, with_faces, margin)
             self.valid[self._rest] = self.transfer.valid
 
     def carry(self, values: FloatArray, order: int, dtype: type[np.floating]) -> FloatArray:
@@ -95,10 +96,33 @@ class _AmongCells(Placement):
         return carried
 
 
-def place(mesh: Mesh, sites: Sites, sources: tuple[str, ...], outside: str) -> Placement:
+class _AlongPatches(Placement):
+    def __init__(self, mesh: Mesh, points: FloatArray, patches: dict[str, slice]) -> None:
+        from quadrom_vtk.transfer.from_faces import FaceTransfer
+
+        self.at, self.sources = FACES, (FACES,)
+        self.transfer = FaceTransfer(mesh, points, patches)
+        self.points, self.valid = points, self.transfer.valid
+
+    def carry(self, values: FloatArray, order: int, dtype: type[np.floating]) -> FloatArray:
+        return self._transferred(values, order, dtype)
+
+
+def place(
+    mesh: Mesh, sites: Sites, sources: tuple[str, ...], outside: str, margin: float = 0
+) -> Placement:
     """The `sites` in `mesh`, for values at its vertices, or in its cells and perhaps on faces."""
     if CELLS in sources:
-        return _AmongCells(mesh, sites, outside, FACES in sources)
+        return _AmongCells(mesh, sites, outside, FACES in sources, margin)
     if sites.points is mesh.points or np.array_equal(sites.points, mesh.points):
         return Placement(mesh, VERTICES)
-    return _AmongVertices(mesh, sites.points, outside)
+    return _AmongVertices(mesh, sites.points, outside, margin)
+
+
+def place_in_shape(
+    mesh: Mesh, sites: Sites, sources: tuple[str, ...], outside: str, margin: float = 0
+) -> Placement:
+    """The same in a predicted shape. Faces miss its walls a little, so they go by their patch."""
+    if FACES in sources and sites.patches and set(sites.patches) <= set(mesh.patches.names):
+        return _AlongPatches(mesh, sites.centroids, sites.patches)
+    return place(mesh, sites, sources, outside, margin)

@@ -86,6 +86,14 @@ def checked_cells(cells: Any, fields: Mapping[str, FloatArray], size: int) -> di
     return arrays
 
 
+def checked_points(points: Any, count: int, mesh: Mesh) -> FloatArray:
+    """The vertices of each run, (M, N, 3)."""
+    found = checked_fields({"points": points}, count, len(mesh.points))["points"]
+    if found.shape[2:] != (3,):
+        raise QuadROMError(f"points has shape {found.shape}. Give (runs, vertices, 3).")
+    return found
+
+
 def check_finite(snapshot: FloatArray, field: str, where: str, at: str = VERTICES) -> None:
     """Refuse an (N[, C]) snapshot that holds NaN or infinity."""
     finite = np.isfinite(snapshot)

@@ -33,10 +33,21 @@ def describe_study(study: Study) -> dict[str, Any]:
         "time_parameter": study.time_parameter,
         "times": sorted(times),
         "region": study.region,
+        "shapes": _describe_shapes(study),
         "patches": dict(zip(patches.names, np.diff(patches.starts).tolist(), strict=True)),
         "fields": {name: _describe_field(study, name) for name in study.field_names},
         "skipped": dict(study.skipped),
     }
+
+
+def _describe_shapes(study: Study) -> dict[str, Any] | None:
+    if not study.moves:
+        return None
+    moves = (study[row].points()[0] - study.geometry.points for row in range(len(study)))
+    farthest = max(float(np.linalg.norm(move, axis=1).max()) for move in moves)
+    for row in range(len(study) * study.remeshed):
+        study.own_mesh(row)
+    return {"reference": study.reference, "remeshed": study.remeshed, "largest_move": farthest}
 
 
 def _describe_field(study: Study, name: str) -> dict[str, Any]:
@@ -44,6 +55,8 @@ def _describe_field(study: Study, name: str) -> dict[str, Any]:
     low, high = np.inf, -np.inf
     for row, at in itertools.product(range(len(study)), study.locations(name)):
         values = study[row].snapshots(name, at=at)[0]
+        if study.remeshed:
+            study.own_values(row, name, at)
         if at != VERTICES:
             continue
         if values.ndim > 1:

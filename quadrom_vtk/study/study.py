@@ -18,7 +18,7 @@ from quadrom_vtk.files import PathLike
 from quadrom_vtk.geometry.mesh import CELLS, VERTICES, location_of
 from quadrom_vtk.study import checks
 from quadrom_vtk.study.contents import StudyContents
-from quadrom_vtk.study.store import Key, MemoryStore
+from quadrom_vtk.study.store import POINTS, Key, MemoryStore
 
 
 class Study(StudyContents):
@@ -33,12 +33,13 @@ class Study(StudyContents):
         time_parameter: the parameter that is time, if runs give several snapshots.
         region: the OpenFOAM region that was read, if one was named.
         skipped: the runs that were left out as unreadable, each with its cause.
+        reference: the run whose mesh is the study's, if it was read with `morph`.
 
     Example:
         >>> len(study), study.parameters["mu"].shape, study.names[0], study.runs[:3].tolist()
         (12, (12,), 'run 0', [0, 1, 2])
-        >>> study.time_parameter, study.region, study.skipped
-        (None, None, {})
+        >>> study.time_parameter, study.region, study.skipped, study.reference
+        (None, None, {}, None)
         >>> len(study[study.parameters["mu"] > 0])
         6
     """
@@ -52,6 +53,7 @@ class Study(StudyContents):
         *,
         time_parameter: str | None = None,
         cells: Mapping[str, ArrayLike] | None = None,
+        points: ArrayLike | None = None,
     ) -> Study:
         """A study of your own arrays, which it shares and does not copy.
 
@@ -63,6 +65,7 @@ class Study(StudyContents):
                 then count as one run.
             cells: (M, cells) or (M, cells, C) values of some of those fields, by name, if the
                 solver has them in its cells.
+            points: (M, N, 3) the positions of the mesh's points in each run, if they move.
 
         Example:
             >>> slopes = np.array([1.0, 2.0, 3.0])
@@ -80,6 +83,7 @@ class Study(StudyContents):
         store = MemoryStore(
             {Key(name): array for name, array in arrays.items()}
             | {Key(name, CELLS): array for name, array in own.items()}
+            | ({} if points is None else {POINTS: checks.checked_points(points, count, geometry)})
         )
         return cls(
             geometry, values, names, runs, store, np.arange(count), time_parameter,
@@ -120,7 +124,7 @@ class Study(StudyContents):
             >>> study.field_names
             ('T',)
         """
-        return tuple(key.field for key in self._store.shapes if key.at == VERTICES)
+        return tuple(key.field for key in self._store.shapes if key.field and key == Key(key.field))
 
     @property
     def path(self) -> Path | None:
@@ -144,7 +148,7 @@ class Study(StudyContents):
     def locations(self, field: str) -> tuple[str, ...]:
         """Where the study has values of `field`: "vertices", and perhaps "cells" and "faces"."""
         self._key(field)
-        return tuple(key.at for key in self._store.shapes if key.field == field)
+        return tuple(key.at for key in self._store.shapes if key.field == field and not key.own)
 
     def snapshots(
         self,
@@ -176,6 +180,17 @@ class Study(StudyContents):
         if patch is None:
             return self._store.read(key, self._rows, vertices)
         return self._store.read(key, self._rows, self.geometry.patches.faces_of(patch))[:, vertices]
+
+    def points(self) -> FloatArray:
+        """Where the mesh's vertices are in each snapshot: (M, N, 3), read-only.
+
+        Example:
+            >>> study.points().shape
+            (12, 121, 3)
+        """
+        if self.moves:
+            return self._store.read(POINTS, self._rows, slice(None))
+        return np.broadcast_to(self.geometry.points, (len(self), *self.geometry.points.shape))
 
     def save(self, path: PathLike) -> None:
         """Write a study file to `path`, one snapshot at a time.
@@ -247,7 +262,9 @@ def open_study(path: PathLike, fields: Sequence[str] | None = None) -> Study:
     study = Study(**vars(read_contents(Path(path))))
     if fields is None:
         return study
-    return narrowed(study, [Key(name, at) for name in fields for at in study.locations(name)])
+    for name in fields:
+        study.locations(name)  # It names a field that is not there.
+    return narrowed(study, [k for n in (*fields, "") for k in study._store.shapes if k.field == n])
 
 
 def narrowed(study: Study, keys: Sequence[Key]) -> Study:

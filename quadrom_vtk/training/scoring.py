@@ -51,6 +51,15 @@ class Scorer:
             squares = sum(part for _, part in self.map_misfit(_total, fit, rows, weights))
         return np.maximum(np.sqrt(squares) / self.norms[rows], data.resolution)
 
+    def fields(self, fit: Fit, weights: FloatArray) -> FloatArray:
+        """What some `weights` give, on the study's mesh: (sets, n, C)."""
+        snapshots, recipes = self.data.snapshots, self.recipes(fit)
+        if fit.network is None or not self._at_vertices:
+            return snapshots.combine(weights @ recipes)
+        return combined(
+            basis_at(snapshots.points, snapshots.combine(recipes), fit.network), weights
+        )
+
     def map_misfit(
         self,
         function: Callable[..., Any],

@@ -14,6 +14,7 @@ from quadrom_vtk.rom.accuracy.scoring import volume_weights as weights_of
 from quadrom_vtk.rom.field import Expansion, FieldModel
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.study.study import Study
+from quadrom_vtk.training.cross_validation.by_position import ByPosition
 from quadrom_vtk.training.cross_validation.calibration import LeftOut
 from quadrom_vtk.training.cross_validation.held_out import HeldOut, hold_out
 from quadrom_vtk.training.cross_validation.table import table
@@ -27,6 +28,7 @@ from quadrom_vtk.training.pod.survey import field_limits, survey
 from quadrom_vtk.training.pod_rbf import OFFSET, PodRbf, fit_pod_rbf
 from quadrom_vtk.training.scoring import Scorer
 from quadrom_vtk.training.settings import Settings
+from quadrom_vtk.training.shape import Shapes, changes_shape
 from quadrom_vtk.transfer.limits import UNLIMITED
 
 
@@ -46,21 +48,28 @@ def train_model(
     volumes = cache(lambda at: weights_of(study.geometry, at) if volume_weights else None)
     parts = []
     with Workers(scheduler=scheduler) if scheduler else contextlib.nullcontext() as workers:
+        shapes = Shapes(study, design, workers) if changes_shape(study) else None
+        shape, by_position = (shapes.model(), ByPosition(shapes)) if shapes else (None, None)
         for name, as_magnitude in fields.items():
             locations = study.locations(name) if cells else (VERTICES,)
             own = [
                 Snapshots(study, name, as_magnitude, volumes(at), workers, at) for at in locations
             ]
-            parts.append(_train_field(own, design, settings, clip, validate))
+            parts.append(_train_field(own, design, settings, clip, validate, by_position))
     space = design.space({p.name for part in parts for p in part.parameters if p.log})
     varies = study.time_parameter in [p.name for p in space.varying]
     return ReducedModel(
-        study.geometry, space, study.time_parameter if varies else None, tuple(parts)
+        study.geometry, space, study.time_parameter if varies else None, tuple(parts), shape
     )
 
 
 def _train_field(
-    located: list[Snapshots], design: Design, settings: Settings, clip: bool, validate: bool
+    located: list[Snapshots],
+    design: Design,
+    settings: Settings,
+    clip: bool,
+    validate: bool,
+    by_position: ByPosition | None,
 ) -> FieldModel:
     """The model is fitted to the first of `located`, the vertices, and scored on each."""
     snapshots, asked = located[0], settings.rank_rule.fixed
@@ -69,7 +78,7 @@ def _train_field(
     base = fit_pod_rbf(data, design, np.arange(len(design)), settings)
     _warn_of_the_rank(base, settings)
     fit, dear = fit_method(base, settings)
-    held = hold_out(fit, twins, settings, dear) if validate else None
+    held = hold_out(fit, twins, settings, dear, by_position) if validate else None
     if validate and held is None:
         warn("There are too few runs to hold one out, so the error on unseen runs is unknown.")
     surveys = [survey(one) for one in located]
@@ -95,7 +104,11 @@ def _train_field(
 
 def _expansion(fit: Fit, data: Compressed, variation: float, held: HeldOut | None) -> Expansion:
     scorer, at = Scorer(data), data.snapshots.at
-    left_out = LeftOut(fit, scorer, held.rows, held.own[at]) if held else LeftOut(fit, scorer)
+    left_out = (
+        LeftOut(fit, scorer, held.rows, held.own[at], held.beside.get(at))
+        if held
+        else LeftOut(fit, scorer)
+    )
     linear = scorer.directions(fit)[: fit.weight_map.linear]
     return Expansion(
         values=data.snapshots.combine(scorer.recipes(fit)),

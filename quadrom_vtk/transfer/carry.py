@@ -26,10 +26,13 @@ class Transfer:
 
     `valid` (n,) marks the points in the domain, its boundary included. The others get NaN or, with
     ``outside="nearest"``, the value at the nearest place in it. Along a direction in which the
-    mesh is flat or one cell thick, the domain has no end.
+    mesh is flat or one cell thick, the domain has no end. A point that is outside by no more than
+    `margin` is valid, and takes the nearest value.
     """
 
-    def __init__(self, mesh: Mesh, points: FloatArray, outside: str = "nan") -> None:
+    def __init__(
+        self, mesh: Mesh, points: FloatArray, outside: str = "nan", margin: float = 0
+    ) -> None:
         if outside not in ("nan", "nearest"):
             raise QuadROMError(f"outside must be 'nan' or 'nearest', not {outside!r}.")
         points = np.asarray(points)
@@ -40,7 +43,7 @@ class Transfer:
         with np.errstate(all="ignore"):  # points may be infinite, and cells may have no volume
             tolerance = round_off(mesh.points, axes.size, points)
             self._at = PointSearch(
-                self._domain, axes.local(points), tolerance, outside == "nearest"
+                self._domain, axes.local(points), tolerance, outside == "nearest", margin
             )
         self._domain.forget_search()
         self.valid = self._at.valid

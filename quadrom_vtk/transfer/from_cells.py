@@ -17,7 +17,7 @@ _COLUMNS_AT_ONCE = 6
 
 
 class CellTransfer:
-    """Locates `points` (n, 3) in `mesh`, once. `valid` and `outside` are as for `Transfer`.
+    """Locates `points` (n, 3) in `mesh`, once. `valid`, `outside`, `margin`: as for `Transfer`.
 
     Order 1 gives a point its cell's value plus the cell's gradient, which is fitted to the cells
     across its faces and, `with_faces`, to the patches' faces. Order 2 takes a smooth field through
@@ -25,13 +25,15 @@ class CellTransfer:
     fields, and give each cell's own value at its centroid.
     """
 
-    def __init__(self, mesh: Mesh, points: FloatArray, outside: str, with_faces: bool) -> None:
+    def __init__(
+        self, mesh: Mesh, points: FloatArray, outside: str, with_faces: bool, margin: float = 0
+    ) -> None:
         count, cells = len(points), len(mesh.cell_types)
         centres = centroids(mesh)
         if with_faces:
             centres = np.vstack([centres, centroids(face_mesh(mesh.points, mesh.patches))])
         # A face's centroid may lie just outside, so all are taken to the nearest place.
-        self._smooth = Transfer(mesh, np.vstack([points, centres]), "nearest")
+        self._smooth = Transfer(mesh, np.vstack([points, centres]), "nearest", margin)
         self.valid, self.points = self._smooth.valid[:count], self._smooth.points[:count]
         self._mesh, self._centres, self._cells = mesh, centres, self._smooth.cells()[:count]
         self._blank = (self._cells < 0) | (~self.valid & (outside == "nan"))

@@ -15,9 +15,9 @@ from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE, ONE_SET
 from quadrom_vtk.filters.sliders import middle
 from quadrom_vtk.geometry.grid import blocks
-from quadrom_vtk.geometry.refine import refine as refined
 from quadrom_vtk.rom.file.archive import read_model
 from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.rom.model_mesh import ModelMesh
 from quadrom_vtk.writers.vtk.steps import attach
 
 
@@ -28,6 +28,7 @@ class Accessor:
 
     def __init__(self, mesh: Any) -> None:
         self._mesh, self._filter = mesh, EvaluateFilter()
+        self._own: ModelMesh | None = None
 
     def predict(
         self,
@@ -74,7 +75,10 @@ class Accessor:
         evaluate.model().space.inputs(parameters, quiet=True)
         # A copy is known by its coordinates, so even a change that VTK was not told of is seen.
         result = self._mesh.copy()
-        evaluated, shown = evaluate.compute(result, None), evaluate.fields(evaluate.model())[0]
+        evaluated = evaluate.compute(self._own or result, None)
+        shown = evaluate.fields(evaluate.model())[0]
+        if self._own:
+            result.GetPoints().DeepCopy(evaluated.GetPoints())
         for block, source in zip(blocks(result), blocks(evaluated), strict=True):
             arrays = attributes_of(source, association)
             attributes_of(block, association).DeepCopy(arrays)
@@ -87,7 +91,7 @@ class Accessor:
 
 
 def read(path: PathLike, /, parameters: Any = None, *, refine: int = 0, **options: Any) -> Any:
-    """The model's fields on its own mesh, with each edge halved `refine` times.
+    """The model's fields on its own mesh and in its shape, with each edge halved `refine` times.
 
     `options` are those of `Accessor.predict`. A parameter that is not given is at the middle of
     its range. The field data has the values.
@@ -95,8 +99,10 @@ def read(path: PathLike, /, parameters: Any = None, *, refine: int = 0, **option
     model = read_model(path)
     named = {p.name: options.pop(p.name) for p in model.space.parameters if p.name in options}
     values = completed(model, _joined(parameters, named))
-    mesh = refined(model.mesh, refine)
-    result = Accessor(mesh).predict(model, values, **options)
+    own = ModelMesh(model, refine)
+    accessor = Accessor(pyvista.wrap(own.grid))
+    accessor._own = own
+    result = accessor.predict(model, values, **options)
     attach(result.GetFieldData(), {name: np.array([value]) for name, value in values.items()})
     return result
 

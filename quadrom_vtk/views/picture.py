@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.geometry.axes import spanning_axes
-from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.rom.accuracy.scoring import own_parameters, read_block
+from quadrom_vtk.geometry.mesh import VERTICES, Mesh
+from quadrom_vtk.rom.accuracy.scoring import own_parameters, read_own
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.study.study import Study
 from quadrom_vtk.transfer.carry import Transfer
@@ -24,10 +24,12 @@ def comparison(model: ReducedModel, run: Study, field: str | None = None) -> Fig
     """The truth, the prediction and the error of a study of one snapshot."""
     part = model.field(field)
     values = {name: float(column[0]) for name, column in own_parameters(model, run).items()}
-    truth = read_block(run, part.source, part.magnitude, slice(None))[0]
-    prediction = model.on(run.geometry.points).predict(values, field).reshape(truth.shape)
+    truth, mesh = read_own(run, 0, part.source, part.magnitude, VERTICES), run.own_mesh(0)
+    prediction = (
+        model.on(mesh.points, outside="nearest").predict(values, field).reshape(truth.shape)
+    )
     shown = [_scalar(truth), _scalar(prediction), np.linalg.norm(prediction - truth, axis=1)]
-    canvas = Canvas(run.geometry, int(shown[2].argmax()))
+    canvas = Canvas(mesh, int(shown[2].argmax()))
     figure, panels = canvas.panels(3)
     limits = (min(shown[0].min(), shown[1].min()), max(shown[0].max(), shown[1].max()))
     canvas.draw(panels[0], shown[0], "truth", limits)

@@ -15,7 +15,9 @@ from PIL import Image
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike, check_output, replacing
 from quadrom_vtk.filters.model_file import ModelFile
+from quadrom_vtk.geometry.refine import refine as refined
 from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.rom.model_mesh import ModelMesh
 from quadrom_vtk.views.accessor import completed
 from quadrom_vtk.views.opengl import check_drawing
 from quadrom_vtk.views.scene import Scene
@@ -30,6 +32,7 @@ def plot(
     model: ReducedModel | PathLike,
     mesh: Any = None,
     *,
+    refine: int = 0,
     parameters: Any = None,
     field: str | None = None,
     correction: bool = False,
@@ -47,7 +50,9 @@ def plot(
 
     Args:
         model: a model or its file.
-        mesh: any data set or multiblock; by default the training mesh.
+        mesh: any data set or multiblock; by default the training mesh, which moves with the
+            sliders if the model's shape changes.
+        refine: how many times to halve the mesh's edges.
         parameters: the values to start at; by default the middle of each range.
         field: by default the model's first. A vector is shown by its length.
         correction: start with the correction, not the field.
@@ -72,6 +77,10 @@ def plot(
     to_file = screenshot is not None or gif is not None
     if to_file and not show:
         raise QuadROMError("show=False returns a plotter and writes no file. Ask for one of them.")
+    if mesh is None:
+        mesh = ModelMesh(model, refine)
+    elif refine:
+        mesh = refined(mesh, refine)
     scene = Scene(model, mesh, field)
     if correction and not scene.has_correction:
         raise QuadROMError(f"{scene.field.name}: a POD model has no correction. Show the field.")

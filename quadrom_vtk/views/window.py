@@ -47,13 +47,14 @@ class Window:
             "", position="lower_edge", font_size=9, font_file=_FONT, name="title"
         )
         self._caption = plotter.add_text("", position="upper_edge", font_size=10, font_file=_FONT)
-        self._aim(1 - _ROW_HEIGHT)
         self.update()
+        self._aim(1 - _ROW_HEIGHT)
 
     def update(self) -> None:
         """Show the present `values`."""
         shown = self._scene.values(self.values, self._correction)
         self._scene.surface.point_data[_ARRAY][:] = shown
+        self._scene.move(self.values)
         limits = (np.nanmin(shown), np.nanmax(shown)) if self._limits is None else self._limits
         self._actor.mapper.scalar_range = limits
         self._bar.SetLabelFormat(f"%.{_digits(*limits)}g")
@@ -127,8 +128,8 @@ class Window:
             up = plane[1] if len(plane) == 2 else np.linalg.svd(plane)[2][1]
             plotter.view_vector(np.cross(plane[0], up), up, render=False)
         plotter.enable_parallel_projection()
-        camera, outline = plotter.camera, self._scene.walls or self._scene.surface
-        seen = np.asarray(outline.points, float) @ _screen_axes(camera).T
+        camera = plotter.camera
+        seen = self._scene.extent() @ _screen_axes(camera).T
         width, height = plotter.window_size
         wide, high = np.ptp(seen, axis=0)
         room = max(top - _BAR_TOP, 0.2)

@@ -13,10 +13,12 @@ from quadrom_vtk.arrays import BoolArray, FloatArray
 from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
 from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.accuracy.bound import PLACES
+from quadrom_vtk.rom.accuracy.gaps import gaps_between, shape_error
 from quadrom_vtk.rom.accuracy.scoring import Misfit, SnapshotSource, misfit, own_parameters
 from quadrom_vtk.rom.accuracy.units import in_units
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.rom.rbf import distances
+from quadrom_vtk.rom.shape import ShapeError
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +37,11 @@ class Scorecard:
         cls, model: ReducedModel, study: SnapshotSource, field: str | None, at: str = VERTICES
     ) -> Scorecard:
         part = model.field(field)
-        sets, found = own_parameters(model, study), misfit(model, part, study, at)
+        sets, found = own_parameters(model, study), misfit(model, model.on, part, study, at)
         inputs = part.inputs(model.space.parse(sets))
         seen = distances(inputs, part.estimate.centres).min(axis=1) < 1e-9
-        bounds = model.on(sites_on(study.geometry, at), at=at).error_bound(sets, field)
+        sites = None if model.shape or study.moves else sites_on(study.geometry, at)
+        bounds = model.on(sites, at=at).error_bound(sets, field)
         return cls(part.name, at, found, bounds, seen, part.expansions[at].variation)
 
     @property
@@ -82,6 +85,22 @@ def scorecards(model: ReducedModel, study: SnapshotSource, field: str | None) ->
     shared = [at for at in (CELLS, FACES) if at in part.expansions]
     shared = [at for at in shared if at in study.locations(part.source)]
     return [first, *(Scorecard.of(model, study, field, at) for at in shared)]
+
+
+def shape_score(model: ReducedModel, study: SnapshotSource) -> ShapeError | None:
+    """How far the model's shapes are from the snapshots', if its shape changes."""
+    if model.shape is None:
+        return None
+    sets, ours = model.space.parse(own_parameters(model, study), quiet=True), model.geometry
+    boundary = model.shape.remeshed or not all(
+        np.array_equal(study.own_mesh(row).connectivity, ours.connectivity)
+        for row in range(len(study))
+    )
+    gaps = [
+        gaps_between(model.moved_mesh(one), study.own_mesh(row), boundary)
+        for row, one in enumerate(sets.each())
+    ]
+    return shape_error(gaps, len(study), boundary)
 
 
 def statistics(errors: ArrayLike) -> dict[str, float]:

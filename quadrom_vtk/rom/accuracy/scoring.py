@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -14,6 +14,7 @@ from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.field import FieldModel
+from quadrom_vtk.rom.parameters import ParameterSets
 from quadrom_vtk.transfer.limits import keep_within
 
 _BLOCK_VALUES = 2**22
@@ -28,6 +29,10 @@ class SnapshotSource(Protocol):
     def parameters(self) -> Mapping[str, FloatArray]: ...
     @property
     def field_names(self) -> tuple[str, ...]: ...
+    @property
+    def moves(self) -> bool: ...
+    def own_mesh(self, row: int) -> Mesh: ...
+    def own_values(self, row: int, field: str, at: str) -> FloatArray: ...
     def __len__(self) -> int: ...
     def components(self, field: str) -> int: ...
     def locations(self, field: str) -> tuple[str, ...]: ...
@@ -57,6 +62,13 @@ def read_block(
     return np.sqrt(np.einsum("mnc,mnc->mn", values, values))[:, :, None] if magnitude else values
 
 
+def read_own(study: SnapshotSource, row: int, field: str, magnitude: bool, at: str) -> FloatArray:
+    """(n, C) as the solver had it on that snapshot's own mesh."""
+    values = study.own_values(row, field, at)
+    values = values.reshape(len(values), -1)
+    return np.linalg.norm(values, axis=1, keepdims=True) if magnitude else values
+
+
 def volume_weights(mesh: Mesh, at: str = VERTICES) -> FloatArray:
     """The volume that each vertex or cell stands for, or each face's area, with a mean of one."""
     from quadrom_vtk.geometry.measures import volumes
@@ -79,22 +91,26 @@ def denominators(norms: FloatArray, typical: float) -> FloatArray:
 
 def misfit(
     model: ModelContents,
+    on: Callable[..., Evaluator],
     part: FieldModel,
     study: SnapshotSource,
     at: str = VERTICES,
     patch: str | None = None,
 ) -> Misfit:
-    """The errors of the model's values at the study's vertices, cells, faces or one patch."""
+    """The errors of the model's values at the study's vertices, cells, faces or one patch.
+
+    `on` is the model's method of that name.
+    """
     _check_field(part, study)
     study.snapshots(part.source, slice(0), at=at)  # The study names what it lacks.
     mesh, sets = study.geometry, model.space.parse(own_parameters(model, study), quiet=True)
+    if model.shape or study.moves:
+        found = [_own(model, on, part, study, at, patch, *pair) for pair in enumerate(sets.each())]
+        return Misfit(*np.transpose(found))
     places = slice(0, mesh.count(at)) if patch is None else mesh.patches.faces_of(patch)
     there = Evaluator(model, sites_on(mesh, at, patch), 2, "nan", at)
     if not there.valid.all():
-        raise QuadROMError(
-            f"{(~there.valid).sum()} of the study's {len(there.valid)} {at} lie outside the "
-            "model's mesh. Score the model on runs of the same domain."
-        )
+        raise _outside(there, at)
     weights, basis = part.weights(part.inputs(sets)), there.basis(part)
     volumes = volume_weights(mesh, at) if part.volume_weighted else np.ones(places.stop)
     errors, norms, largest = np.zeros((3, len(study)))
@@ -108,6 +124,39 @@ def misfit(
     stored = part.expansions.get(at, part.expansions[VERTICES])
     relative = np.sqrt(errors) / denominators(np.sqrt(norms), stored.typical_norm)
     return Misfit(relative, np.sqrt(errors / (volumes[places].sum() or 1.0)), np.sqrt(largest))
+
+
+def _own(
+    model: ModelContents,
+    on: Callable[..., Evaluator],
+    part: FieldModel,
+    study: SnapshotSource,
+    at: str,
+    patch: str | None,
+    row: int,
+    sets: ParameterSets,
+) -> tuple[float, float, float]:
+    """One snapshot's `Misfit`, on its own mesh."""
+    mesh = study.own_mesh(row)
+    places = slice(None) if patch is None else mesh.patches.faces_of(patch)
+    there = on(sites_on(mesh, at, patch), outside="nearest", at=at)
+    truth = read_own(study, row, part.source, part.magnitude, at)[places]
+    squares = ((there.predict(sets, part.name).reshape(truth.shape) - truth) ** 2).sum(axis=1)
+    # A shape that is predicted badly adds to the error. One in another place is a mistake.
+    if there.valid.mean() < (0.5 if model.shape else 1):
+        raise _outside(there, at)
+    volumes = volume_weights(mesh, at)[places] if part.volume_weighted else np.ones(len(truth))
+    norm = np.sqrt(volumes @ (truth**2).sum(axis=1))
+    typical = part.expansions.get(at, part.expansions[VERTICES]).typical_norm
+    error = np.sqrt(volumes @ squares)
+    return error / denominators(norm, typical), error / np.sqrt(volumes.sum()), squares.max() ** 0.5
+
+
+def _outside(there: Evaluator, at: str) -> QuadROMError:
+    return QuadROMError(
+        f"{(~there.valid).sum()} of the study's {len(there.valid)} {at} lie outside the "
+        "model's mesh. Score the model on runs of the same domain."
+    )
 
 
 def own_parameters(model: ModelContents, study: SnapshotSource) -> dict[str, FloatArray]:

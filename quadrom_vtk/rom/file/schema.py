@@ -100,6 +100,24 @@ FIELD = Record(
     solved_at=Nullable(str),
     limits=Row(Nullable(float), Nullable(float)),
 )
+SHAPE_ERROR = Record(
+    "shape's error", runs=int, mean=float, largest=float, worst=float, boundary=bool
+)
+SHAPE = Record(
+    "shape",
+    parameters=ListOf(PARAMETER),
+    weights=WEIGHTS,
+    values=FLOATS,
+    watched=INTEGERS,
+    remeshed=bool,
+    margin=float,
+    error=Nullable(SHAPE_ERROR),
+)
 MODEL = Record(
-    "model", geometry=MESH, space=SPACE, time_parameter=Nullable(str), parts=ListOf(FIELD)
+    "model",
+    geometry=MESH,
+    space=SPACE,
+    time_parameter=Nullable(str),
+    parts=ListOf(FIELD),
+    shape=Nullable(SHAPE),
 )

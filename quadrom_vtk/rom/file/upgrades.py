@@ -11,12 +11,13 @@ Arrays = dict[str, NDArray[Any]]
 
 
 def _from_1(model: dict[str, Any], added: Arrays) -> None:
-    """Version 1 has no patches, a basis at the vertices alone, and one scale for all fields."""
+    """Version 1 has no patches or shape, a basis at the vertices alone, and one set of scales."""
     patches: dict[str, Any] = {"names": []}
     for name, size in (("starts", 1), ("connectivity", 0), ("offsets", 1), ("cells", 0)):
         patches[name] = f"patch {name}"
         added[patches[name]] = np.zeros(size, np.int64)
     model["geometry"]["patches"] = patches
+    model["shape"] = None
     for part in model["parts"]:
         vertices = {name: part.pop(name) for name in ("typical_norm", "estimate", "validation")}
         vertices.update(gram=None, variation=None)

@@ -18,7 +18,7 @@ from quadrom_vtk.study.file import hdf5, schema
 from quadrom_vtk.study.file.hdf5 import Extent
 from quadrom_vtk.study.file.store import FileStore, block_count
 from quadrom_vtk.study.file.upgrades import Arrays, upgrade
-from quadrom_vtk.study.store import Key
+from quadrom_vtk.study.store import OWN_MESH, POINTS, RAGGED, Key, Shapes
 
 _MISFIT = "its arrays do not match its header"
 
@@ -54,27 +54,31 @@ def _read(file: BinaryIO, path: Path) -> StudyContents:
     _check_sizes(header, arrays)
 
     mesh, names = _mesh(header, arrays, str(path)), header["names"]
-    keys = [*map(Key, header["fields"]), *(Key(*pair) for pair in header["located"])]
+    keys = [*map(Key, header["fields"]), *(Key(*row) for row in header["located"])]
     expect(len(set(keys)) == len(keys), "a field is listed twice")
+    starts = _starts(arrays["own_counts"], [key for key in keys if key.own], len(names))
     fields = {
-        key: _field(large, arrays, f"field_{index}", (len(names), mesh.count(key.at)))
+        key: _field(
+            large, arrays, f"field_{index}", len(names), mesh.count(key.at), starts.get(key)
+        )
         for index, key in enumerate(keys)
     }
-    for key, (extent, _) in fields.items():
-        expect(extent.shape[2:] == fields[Key(key.field)][0].shape[2:], _MISFIT)
+    store = FileStore(path, fields, (seal, value), names, starts)
+    _check_shapes(store.shapes)
     values = np.array(arrays["parameters"].T, np.float64, order="C")
     return StudyContents(
         mesh,
         dict(zip(header["parameters"], values, strict=True)),
         names,
         arrays["runs"],
-        FileStore(path, fields, (seal, value), names),
+        store,
         np.arange(len(names)),
         header["time_parameter"],
         header["region"],
         header["skipped"],
         list(header["origins"]),
         header["solved_at"],
+        header["reference"],
     )
 
 
@@ -95,10 +99,32 @@ def _mesh(header: Mapping[str, Any], arrays: Arrays, where: str) -> Mesh:
     return mesh.with_patches(header["patches"], faces, where)
 
 
+def _starts(counts: IntArray, keys: list[Key], rows: int) -> dict[Key, IntArray]:
+    expect(counts.shape == (rows, len(keys)) and counts.dtype.kind == "i", _MISFIT)
+    expect((counts > 0).all(), _MISFIT)
+    return dict(zip(keys, np.pad(counts.cumsum(axis=0), ((1, 0), (0, 0))).T, strict=True))
+
+
 def _field(
-    large: Mapping[str, Extent], arrays: Arrays, name: str, size: tuple[int, int]
+    large: Mapping[str, Extent],
+    arrays: Arrays,
+    name: str,
+    rows: int,
+    size: int,
+    starts: IntArray | None,
 ) -> tuple[Extent, IntArray]:
     values, checksums = large[name], arrays[f"{name}_checksums"]
-    expect(values.shape[:2] == size and len(values.shape) <= 3 and all(values.shape), _MISFIT)
-    expect(values.dtype == "<f8" and checksums.shape == (size[0], block_count(size[1])), _MISFIT)
+    leading, size = ((rows, size), size) if starts is None else ((starts[-1],), RAGGED)
+    expect(leading in (values.shape, values.shape[:-1]) and all(values.shape), _MISFIT)
+    expect(values.dtype == "<f8" and checksums.shape == (rows, block_count(size)), _MISFIT)
     return values, checksums
+
+
+def _check_shapes(shapes: Shapes) -> None:
+    """A field has as many components everywhere, and is on all the runs' own meshes or none."""
+    for key, shape in shapes.items():
+        components = (
+            {POINTS: (3,), OWN_MESH: ()}[key] if not key.field else shapes[Key(key.field)][1:]
+        )
+        expect(shape[1:] == components and key._replace(own=False) in shapes, _MISFIT)
+        expect((key._replace(own=True) in shapes) == (OWN_MESH in shapes), _MISFIT)

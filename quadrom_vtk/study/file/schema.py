@@ -19,8 +19,10 @@ HEADER = Record(
     "header",
     parameters=_NAMES,
     fields=_NAMES,
-    # The arrays field_0, field_1, ... are the fields at the vertices, and then these.
-    located=ListOf(Row(str, OneOf("cells", "faces"))),
+    # The arrays field_0, field_1, ... are the fields at the vertices, and then these: a name, a
+    # location, and whether that is on each run's own mesh. The empty name stands for the mesh.
+    located=ListOf(Row(str, OneOf("vertices", "cells", "faces"), bool)),
+    reference=Nullable(str),
     solved_at=MapOf(OneOf("vertices", "cells")),
     patches=_NAMES,
     names=_NAMES,
@@ -39,6 +41,6 @@ def array_names(version: int) -> Iterator[str]:
     yield from ("checksum", "header", "parameters", "runs")
     yield from (f"mesh_{name}" for name in MESH)
     if version >= 2:
-        yield from (f"patch_{name}" for name in PATCHES)
+        yield from ("own_counts", *(f"patch_{name}" for name in PATCHES))
     for index in itertools.count():
         yield from (f"field_{index}", f"field_{index}_checksums")

@@ -13,14 +13,14 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.study.file.hdf5 import Extent, altered, read_into
-from quadrom_vtk.study.store import Key, Shapes
+from quadrom_vtk.study.store import RAGGED, Key, Shapes
 
 BLOCK = 4096  # vertices, cells or faces under one checksum
 
 
 def block_count(vertices: int) -> int:
-    """How many checksums cover that many vertices."""
-    return -(-vertices // BLOCK)
+    """How many checksums cover that many vertices. One covers all of a run's own array."""
+    return 1 if vertices == RAGGED else -(-vertices // BLOCK)
 
 
 def block_checksums(values: FloatArray) -> list[int]:
@@ -35,6 +35,7 @@ class FileStore:
         fields: where each (M, n[, C]) array lies and its (M, blocks) checksums.
         seal: where the file's own checksum lies, and its value.
         names: (M,) labels, for messages.
+        starts: for each `own` array (all snapshots' n[, C]), where each snapshot starts (M + 1,).
     """
 
     def __init__(
@@ -43,27 +44,37 @@ class FileStore:
         fields: Mapping[Key, tuple[Extent, IntArray]],
         seal: tuple[Extent, int],
         names: Sequence[str],
+        starts: Mapping[Key, IntArray],
     ) -> None:
         self.path: Path | None = path.absolute()
-        self.shapes: Shapes = {key: extent.shape[1:] for key, (extent, _) in fields.items()}
+        self.shapes: Shapes = {
+            key: (RAGGED,) * key.own + extent.shape[1:] for key, (extent, _) in fields.items()
+        }
+        self._starts = starts
         self._seal_extent, self.seal = seal
         self._file, self._fields, self._names = path.absolute(), fields, names
         # Training passes over the file several times. A block is checked the first time only.
         self._checked = {key: np.zeros(sums.shape, bool) for key, (_, sums) in fields.items()}
         self._state: tuple[int, ...] = ()
 
+    def count(self, key: Key, row: int) -> int:
+        return int(self._starts[key][row + 1] - self._starts[key][row])
+
     def read(self, key: Key, rows: IntArray, places: slice) -> FloatArray:
         """(len(rows), n[, C]), with no more memory than that and one row."""
-        extent, _ = self._fields[key]
-        wanted = range(*places.indices(extent.shape[1]))
-        values = np.empty((len(rows), len(wanted), *extent.shape[2:]), "<f8")
+        size, *components = self.shapes[key]
+        wanted = range(self.count(key, rows[0])) if key.own else range(*places.indices(size))
+        values = np.empty((len(rows), len(wanted), *components), "<f8")
         if not values.size:
             return values
         try:
             with self._file.open("rb") as file:
                 self._notice_changes(file)
                 for row, target in zip(rows.tolist(), values, strict=True):
-                    self._read_row(file, key, row, wanted, target)
+                    if key.own:
+                        self._read_own(file, key, row, target)
+                    else:
+                        self._read_row(file, key, row, wanted, target)
         except OSError as error:
             raise QuadROMError(
                 f"{self._file}: cannot be read any more ({error.strerror}). "
@@ -82,6 +93,16 @@ class FileStore:
                 checked[:] = False
             self._state = state
 
+    def _read_own(self, file: BinaryIO, key: Key, row: int, target: FloatArray) -> None:
+        extent, checksums = self._fields[key]
+        read_into(file, extent.offset + int(self._starts[key][row]) * target[0].nbytes, target)
+        if zlib.crc32(target.data) != checksums[row, 0]:
+            raise self._failed(key, row)
+
+    def _failed(self, key: Key, row: int) -> QuadROMError:
+        what = f"field {key.field!r}" if key.field else "the mesh"
+        return altered(self._file, f"{what} of {self._names[row]} fails its checksum")
+
     def _read_row(
         self, file: BinaryIO, key: Key, row: int, wanted: range, target: FloatArray
     ) -> None:
@@ -98,8 +119,7 @@ class FileStore:
         whole = np.empty((stop - first, *target.shape[1:]), target.dtype)
         read_into(file, start + first * width, whole)
         if not checked.all() and block_checksums(whole) != checksums[row, blocks].tolist():
-            snapshot = f"field {key.field!r} of {self._names[row]}"
-            raise altered(self._file, f"{snapshot} fails its checksum")
+            raise self._failed(key, row)
         checked[:] = True
         target[:] = whole[wanted[0] - first :: wanted.step][: len(wanted)]
 

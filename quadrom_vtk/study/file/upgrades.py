@@ -12,7 +12,8 @@ Arrays = dict[str, NDArray[Any]]
 
 def _from_1(header: dict[str, Any], arrays: Arrays) -> None:
     """Version 1 has values at the vertices alone, and does not say where the solver had them."""
-    header.update(located=[], solved_at={}, patches=[])
+    header.update(located=[], solved_at={}, patches=[], reference=None)
+    arrays["own_counts"] = np.zeros((len(header["names"]), 0), np.int64)
     for name, size in (("starts", 1), ("connectivity", 0), ("offsets", 1), ("cells", 0)):
         arrays[f"patch_{name}"] = np.zeros(size, np.int64)
 

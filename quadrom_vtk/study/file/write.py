@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -13,7 +14,6 @@ from numpy.typing import NDArray
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, check_output, replacing
-from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.study.contents import StudyContents
 from quadrom_vtk.study.file import hdf5, schema
 from quadrom_vtk.study.file.store import block_checksums, block_count
@@ -40,13 +40,15 @@ def save_study(
         raise QuadROMError(f"{path}: the study has no snapshots. Choose at least one run.")
     check_output(path, [study._store.path])
     check_study_name(path)
-    keys = sorted(shapes, key=lambda key: key.at != VERTICES)
+    keys = sorted(shapes, key=lambda key: not _is_plain(key))
     small = _small_arrays(study, keys)
     layout = {name: (array.shape, array.dtype.str) for name, array in small.items()}
     layout["checksum"] = ((1,), "<u4")
+    totals = iter(small["own_counts"].sum(axis=0).tolist())
     for index, key in enumerate(keys):
+        shape = (next(totals), *shapes[key][1:]) if key.own else (count, *shapes[key])
         layout[f"field_{index}_checksums"] = ((count, block_count(shapes[key][0])), "<u4")
-        layout[f"field_{index}"] = ((count, *shapes[key]), "<f8")
+        layout[f"field_{index}"] = (shape, "<f8")
     with replacing(path) as temporary, temporary.open("w+b") as file:
         extents = hdf5.lay_out(file, layout)
         for name, array in small.items():
@@ -67,18 +69,24 @@ def _write_field(
     for row in range(len(rows)):
         values = np.ascontiguousarray(store.read(key, rows[row : row + 1], slice(None))[0], "<f8")
         file.write(values.data)
-        checksums[row] = block_checksums(values)
+        checksums[row] = zlib.crc32(values.data) if key.own else block_checksums(values)
         advance()
     return checksums
 
 
+def _is_plain(key: Key) -> bool:
+    return bool(key.field) and key == Key(key.field)
+
+
 def _small_arrays(study: StudyContents, keys: list[Key]) -> dict[str, NDArray[Any]]:
-    mesh, fields = study.geometry, [key.field for key in keys if key.at == VERTICES]
+    mesh, fields = study.geometry, [key.field for key in keys if _is_plain(key)]
+    counts = [[study._store.count(key, row) for key in keys if key.own] for row in study._rows]
     header = {
         "parameters": list(study.parameters),
         "fields": fields,
         "located": keys[len(fields) :],
         "solved_at": {name: at for name, at in study.solved_at.items() if name in fields},
+        "reference": study.reference,
         "patches": mesh.patches.names,
         "names": study.names,
         "time_parameter": study.time_parameter,
@@ -90,6 +98,7 @@ def _small_arrays(study: StudyContents, keys: list[Key]) -> dict[str, NDArray[An
         "header": np.frombuffer(json.dumps(header).encode("ascii"), np.uint8),
         "parameters": np.column_stack(list(study.parameters.values())).astype("<f8"),
         "runs": study.runs.astype("<i8"),
+        "own_counts": np.array(counts, "<i8"),
         **{f"mesh_{name}": getattr(mesh, name) for name in schema.MESH},
         **{f"patch_{name}": getattr(mesh.patches, name) for name in schema.PATCHES},
     }

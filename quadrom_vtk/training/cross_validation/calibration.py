@@ -40,13 +40,15 @@ class LeftOut:
     """A fit of all the runs, judged at one location by leaving each out.
 
     That is quick, as it keeps the modes and the networks. The errors `held` at the snapshots
-    `rows`, of models that never saw them, say how much it flatters.
+    `rows`, of models that never saw them, say how much it flatters. `beside` is the part of them
+    that comes of going to a run's own mesh, which leaving runs out cannot see.
     """
 
     fit: Fit
     scorer: Scorer
     rows: IntArray | None = None
     held: FloatArray | None = None
+    beside: FloatArray | None = None
 
     @cached_property
     def _unseen(self) -> FloatArray:
@@ -60,6 +62,8 @@ class LeftOut:
         floor, errors = np.split(self.scorer.errors(fit, np.tile(base.rows, 2), weights), 2)
         floor = np.maximum(np.minimum(floor, errors), _noise(self.scorer, bool(self._axes)))
         errors, optimism = np.maximum(errors, floor), 1.0
+        if self.beside is not None:
+            floor, errors = (np.hypot(one, np.median(self.beside)) for one in (floor, errors))
         if self.held is not None:
             optimism = max(float(np.median(self.held / errors[self.rows])) / _FEWER_RUNS, 1)
         # Among regular runs, most of that comes of the doubled gap, which a prediction never meets.
@@ -106,6 +110,10 @@ class LeftOut:
             lattice = replace(
                 lattice, roughness=lattice.roughness * _MARGIN * max(few, 1) ** 2 / factor
             )
+        if self.beside is not None:
+            # The floor has its median, and the bound must cover most of it.
+            high = np.quantile(self.beside, COVERAGE) * _FEWER_RUNS / factor
+            floor = np.sqrt(floor**2 + np.maximum(high**2 - np.median(self.beside) ** 2, 0))
         groups = regions(base.inputs)
         where, peak = patterns(self.fit, self.scorer, self._unseen, errors, groups)
         return ErrorEstimate(base.inputs, floor, added, gaps, factor, groups, where, peak, lattice)

@@ -30,7 +30,7 @@ def table(left_out: LeftOut, held: HeldOut) -> Validation:
         if _identity(rival) in models:
             score = replace(scores[models.index(_identity(rival))], label=name, options=())
         else:
-            between = LeftOut(rival, scorer, held.rows, found).between()
+            between = LeftOut(rival, scorer, held.rows, found, left_out.beside).between()
             score = replace(_score(name, rival, between[0] if between else found), options=options)
         scores.append(score)
         models.append(_identity(rival))

@@ -24,10 +24,13 @@ class PointSearch:
     (dimension, n), and whether they are `valid`, that is inside or within `tolerance` of it.
 
     With `nearest`, points outside are moved, in place, to the nearest place in the domain.
-    Otherwise, or if they are not finite, their element is NOWHERE.
+    Otherwise, or if they are not finite, their element is NOWHERE. Those that are outside by no
+    more than `margin` are moved in any case, and are valid.
     """
 
-    def __init__(self, domain: Domain, points: FloatArray, tolerance: float, nearest: bool) -> None:
+    def __init__(
+        self, domain: Domain, points: FloatArray, tolerance: float, nearest: bool, margin: float = 0
+    ) -> None:
         self._domain, self._tolerance, self.points = domain, tolerance, points
         self.elements = np.full(points.shape[1], NOWHERE)
         self.coordinates = np.zeros((domain.dimension, points.shape[1]))
@@ -41,7 +44,7 @@ class PointSearch:
         self.valid = self.elements != NOWHERE
         rest = np.flatnonzero(~self.valid & np.isfinite(points).all(axis=0))
         if len(rest):
-            self._approach(rest, nearest)
+            self._approach(rest, nearest, margin)
 
     def _try(self, rows: IntArray, elements: IntArray) -> tuple[FloatArray, FloatArray]:
         """Settle the points that these elements hold. Returns the faces' weights and maxima."""
@@ -76,14 +79,14 @@ class PointSearch:
                 for part in chunks(len(found)):
                     self._try(rows[found[part]], elements[part])
 
-    def _approach(self, rows: IntArray, nearest: bool) -> None:
+    def _approach(self, rows: IntArray, nearest: bool, margin: float) -> None:
         """Take the element behind the nearest piece of the boundary."""
         skin = Skin(self._domain)
-        radius = np.inf if nearest else self._tolerance + skin.slack.max()
+        radius = np.inf if nearest else self._tolerance + skin.slack.max() + margin
         for found, facets, ways in skin.nearest(self.points.take(rows, axis=1), radius):
-            close = np.sqrt(dot(ways, ways)) <= self._tolerance + skin.slack[facets]
-            self.valid[rows[found]] = close
-            keep = close | nearest
+            beyond = np.sqrt(dot(ways, ways)) - self._tolerance - skin.slack[facets]
+            close, self.valid[rows[found]] = beyond <= 0, beyond <= margin
+            keep = (beyond <= margin) | nearest
             found, elements, ways = rows[found[keep]], skin.owners[facets[keep]], ways[:, keep]
             faces = self._place(found, elements)
             # Just outside, the element's own polynomial goes on, unless the element is thinner

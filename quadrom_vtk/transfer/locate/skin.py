@@ -23,14 +23,20 @@ class Skin:
     """
 
     def __init__(self, domain: Domain) -> None:
-        self._points = domain.points
         facets, owners, warps = zip(*_facets(domain), strict=True)
-        self._facets, self.owners = np.hstack(facets), np.concatenate(owners)
+        self.owners = np.concatenate(owners)
         bulges = np.concatenate([np.broadcast_to(g.bulge, len(g.nodes)) for g in domain.groups])
         if domain.is_hollow and domain.dimension:
             bulges = bulges + _sag(domain)
         self.slack = np.concatenate(warps) + 1.5 * bulges[self.owners]
-        self._tree = BoxTree(domain.points, [self._facets])
+        self.nearest = Facets(domain.points, np.hstack(facets)).nearest
+
+
+class Facets:
+    """Points, edges or triangles (corners, m) between some `points` (space, N)."""
+
+    def __init__(self, points: FloatArray, facets: IntArray) -> None:
+        self._points, self._facets, self._tree = points, facets, BoxTree(points, [facets])
 
     def nearest(
         self, points: FloatArray, radius: float

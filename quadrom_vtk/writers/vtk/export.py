@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkStringArray
 
 from quadrom_vtk.arrays import FloatArray
@@ -23,7 +24,8 @@ from quadrom_vtk.writers.vtk.steps import attach, write_steps
 def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:
     """Write a step for each snapshot, with its parameters and run as field data; return how many.
 
-    A step's time is the snapshot's number or, in a study of one transient run, its own time.
+    A step's time is the snapshot's number or, in a study of one transient run, its own time. Where
+    the shapes differ, each step has the study's mesh in the snapshot's shape.
     """
     times: FloatArray = np.arange(len(study), dtype=np.float64)
     if study.time_parameter and (np.diff(study.parameters[study.time_parameter]) > 0).all():
@@ -33,6 +35,8 @@ def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:
         grid = to_vtk(study.geometry)
         for row, time in enumerate(times):
             one = study[row]
+            if study.moves:
+                grid.GetPoints().SetData(numpy_to_vtk(one.points()[0], deep=True))
             label = vtkStringArray()
             label.SetName("case")
             label.InsertNextValue(one.names[0].encode(errors="replace").decode())
