@@ -72,6 +72,10 @@ def test_the_demo(installed, tmp_path):
     assert mesh.n_cells == 16 * model.mesh.n_cells
     assert mesh["velocity_magnitude"].max() > 1
     assert (folder / "step.png").read_bytes().startswith(b"\x89PNG")
+    wing = qv.load(folder / "wing.qrom")
+    up, down = (wing.mesh_at({"angle": angle, "thickness": 0.2}) for angle in (20, -20))
+    assert up["velocity"].shape[1] > 1 and abs(up.points - down.points).max() > 0.3
+    assert float(re.search(r"test runs' meshes: (\S+)", out)[1]) < 0.03
 
 
 SCRIPT = """

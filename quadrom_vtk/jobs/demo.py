@@ -1,4 +1,4 @@
-"""The demo: flow over a backward-facing step, from FEniCS output to a picture."""
+"""The demo: flow over a backward-facing step and round a wing, from FEniCS output to models."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ from quadrom_vtk.views.charts import png
 from quadrom_vtk.views.picture import comparison
 
 RUNS = Path(__file__).resolve().parent.parent / "demo_data" / "runs.csv"
-_TRAINING_RUNS = 80
+WINGS = RUNS.parent.with_name("demo_shapes") / "runs.csv"
+_TRAINING_RUNS, _TRAINING_WINGS = 80, 16
 _LEVELS = 2
 
 
@@ -31,6 +32,15 @@ def demo(folder: Path) -> Iterator[str]:
         raise QuadROMError(
             f"{folder}: cannot be made ({error.strerror}). Choose another."
         ) from None
+    yield from _step(folder)
+    yield from _wing(folder)
+    yield (
+        f"For live sliders: quadrom paraview {folder / 'wing.qrom'}, "
+        f"or quadrom view {folder / 'step.qrom'}"
+    )
+
+
+def _step(folder: Path) -> Iterator[str]:
     study = read_study(RUNS, output=folder / "study.h5")
     seen, unseen = study[:_TRAINING_RUNS], study[_TRAINING_RUNS:]
     yield (
@@ -58,7 +68,19 @@ def demo(folder: Path) -> Iterator[str]:
     yield f"Wrote {paths[0]}: the QuadNet-mu model"
     yield f"Wrote {paths[1]}: a test run's prediction on {point_count(mesh):,} points"
     yield f"Wrote {paths[2]}: that run's truth, prediction and error"
-    yield f"For a live slider: quadrom paraview {paths[0]}, or quadrom view {paths[0]}"
+
+
+def _wing(folder: Path) -> Iterator[str]:
+    study, path = read_study(WINGS, morph=True), folder / "wing.qrom"
+    seen, unseen = study[:_TRAINING_WINGS], study[_TRAINING_WINGS:]
+    yield (
+        f"Read {len(study)} runs round wings of different shapes, each on a mesh of its own. "
+        f"Training on {len(seen)}, testing on {len(unseen)}."
+    )
+    model = train(seen, method="auto")
+    model.save(path)
+    yield f"Mean error of the velocity on the test runs' meshes: {model.errors(unseen).mean():.2e}"
+    yield f"Wrote {path}: a model whose mesh moves with its sliders"
 
 
 def _score(label: str, model: Model, runs: Study) -> Score:

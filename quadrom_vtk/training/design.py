@@ -23,10 +23,12 @@ class Design:
     """`parameters` (M,) by name, and `groups` (M,): equal for the snapshots of one solver run.
 
     Groups are numbered in the order of their parameters, so nothing depends on the study's order.
+    Runs that were `remeshed` each carry the noise of a mesh of their own.
     """
 
     parameters: dict[str, FloatArray]
     groups: IntArray
+    remeshed: bool = False
 
     @classmethod
     def of(cls, study: Study) -> Design:
@@ -44,7 +46,8 @@ class Design:
         first = np.full(run.max() + 1, len(study))
         np.minimum.at(first, run, place)
         # One transient run has no other run to hold out, so its time steps stand in.
-        runs = cls(parameters, np.argsort(np.argsort(first))[run] if run.any() else place)
+        groups = np.argsort(np.argsort(first))[run] if run.any() else place
+        runs = cls(parameters, groups, study.remeshed)
         if len(runs.space().ties):
             warn(
                 "The parameters vary together: the runs lie on a line or plane. The model holds "
@@ -56,7 +59,8 @@ class Design:
         return len(self.groups)
 
     def __getitem__(self, rows: IntArray) -> Design:
-        return Design({name: v[rows] for name, v in self.parameters.items()}, self.groups[rows])
+        parameters = {name: values[rows] for name, values in self.parameters.items()}
+        return Design(parameters, self.groups[rows], self.remeshed)
 
     @property
     def count(self) -> int:

@@ -18,6 +18,8 @@ from quadrom_vtk.training.settings import Search
 
 # A choice among kernels is made on at most this many snapshots, since each costs their cube.
 _MOST_ROWS = 600
+# Of runs that were meshed apart, the modes within this factor of the weakest are the meshes' noise.
+_PLATEAU = 2.5
 _SPLINES = tuple(name for name, kernel in KERNELS.items() if not kernel.has_width)
 
 
@@ -26,7 +28,8 @@ class Candidate:
     """A regressor with its left-out relative errors (rows, K), squared, mode by mode.
 
     `missed` is what remains of a snapshot when a mode is not kept, and `misfit` when it is.
-    `closeness` is the gap that a prediction meets, as a share of the gap of a run left out.
+    `closeness` (K,) is the gap that a prediction meets, as a share of the gap of a run left out.
+    It is 1 for a mode of noise, which is missed as much however near the runs are.
     On a grid, whole lines are left out, across the parameter `axis` where that errs most.
     """
 
@@ -35,7 +38,7 @@ class Candidate:
     log: tuple[str, ...]
     misfit: FloatArray
     missed: FloatArray
-    closeness: float
+    closeness: FloatArray
     axis: str | None
 
     @cached_property
@@ -43,9 +46,9 @@ class Candidate:
         """POD-RBF's mean left-out error at rank 1, 2, ..., K."""
         return self._errors(1).mean(axis=0)
 
-    def _errors(self, closeness: float) -> FloatArray:
+    def _errors(self, closeness: FloatArray | float) -> FloatArray:
         tail = np.cumsum(self.missed[:, ::-1], axis=1)[:, -2::-1]
-        misfit = np.cumsum(self.misfit, axis=1) * closeness**2
+        misfit = np.cumsum(self.misfit * closeness**2, axis=1)
         return np.sqrt(misfit + np.pad(tail, ((0, 0), (0, 1))))
 
     def best_rank(self, most: int | None = None) -> int:
@@ -69,11 +72,14 @@ def candidates(design: Design, pod: Pod, search: Search) -> list[Candidate]:
     norms = pod.norms[rows, None]
     ways: dict[str | None, IntArray] = {n: lines[rows] for n, lines in design.grid_lines().items()}
     ways = ways or {None: few.units}
+    noise = design.remeshed & (pod.singular_values < _PLATEAU * pod.singular_values[-1])
 
     def scored(log: tuple[str, ...], wide: bool) -> Iterator[Candidate]:
         inputs = few.inputs(design.space(log))
         missed = (targets / norms) ** 2
-        closeness = {axis: _closeness(inputs, groups) for axis, groups in ways.items()}
+        closeness = {
+            axis: np.where(noise, 1, _closeness(inputs, groups)) for axis, groups in ways.items()
+        }
         for regressor, rbf in _regressors(inputs, targets, search, wide):
             found = []
             for axis, groups in ways.items():
