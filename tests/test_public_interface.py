@@ -10,9 +10,9 @@ from tests.studies import bumps
 
 MEMBERS = {
     "Study": "from_arrays parameters field_names names snapshots components mesh runs "
-    "time_parameter region skipped path save patches",
+    "time_parameter region skipped path save patches points reference",
     "Model": "predict on errors error_bound parameters field_names time_parameter mesh summary "
-    "describe save plot patches",
+    "describe save plot patches mesh_at",
     "Parameter": "name low high log",
     "Evaluator": "predict valid pod_part correction modes operator error_field error_bound",
 }
