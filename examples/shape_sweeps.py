@@ -104,9 +104,8 @@ def block_mesh(xs, ys, zs, solid, size):
             max(round((x[n + 1] - x[n]) / size), 2) for x, n in zip(lines, (i, j, k), strict=True)
         ]
         counts[2] = counts[2] if zs else 1
-        blocks.append(
-            f"hex ({_ring(box[..., 0])} {_ring(box[..., 1])}) ({_words(counts)}) simpleGrading (1 1 1)"
-        )
+        corners = f"{_ring(box[..., 0])} {_ring(box[..., 1])}"
+        blocks.append(f"hex ({corners}) ({_words(counts)}) simpleGrading (1 1 1)")
         faces["inlet"] += [box[0]] * (i == 0)
         faces["outlet"] += [box[1]] * (i == len(xs) - 2)
         faces["sides"] += [] if zs else [box[..., 0], box[..., 1]]

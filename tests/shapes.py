@@ -1,5 +1,7 @@
 """Domains of several shapes, each meshed afresh, and sweeps of a known field on them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pyvista as pv
 from matplotlib.path import Path as Polygon
@@ -55,11 +57,7 @@ def bricks(lines, solid, size):
     """Hexahedra of about one `size` between the `lines` of each axis, but for the `solid` boxes."""
     axes = [
         np.unique(
-            [
-                x
-                for a, b in zip(line, line[1:])
-                for x in np.linspace(a, b, 2 + round((b - a) / size))
-            ]
+            [x for a, b in pairwise(line) for x in np.linspace(a, b, 2 + round((b - a) / size))]
         )
         for line in lines
     ]

@@ -52,7 +52,7 @@ def installed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT, cwd=folder)
     [wheel] = folder.glob("*.whl")
-    assert wheel.stat().st_size < 3e6
+    assert wheel.stat().st_size < 3.5e6  # The demo's two sweeps take 2.8 MB of it.
     return install(wheel, folder / "environment")
 
 

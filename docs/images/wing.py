@@ -21,7 +21,9 @@ for turn in np.linspace(0, 2 * np.pi, 28, endpoint=False):
     flow, cells = model.mesh_at(values, refine=2), model.mesh_at(values).extract_all_edges()
     style = {"lighting": False, "show_scalar_bar": False}
     plotter.add_mesh(flow, scalars="velocity", clim=(0, 1.7), name="flow", **style)
-    plotter.add_mesh(cells.translate((0, 0, 0.01)), color="black", opacity=0.45, name="mesh", **style)
+    plotter.add_mesh(
+        cells.translate((0, 0, 0.01)), color="black", opacity=0.45, name="mesh", **style
+    )
     text = "angle {angle:+.0f}°    thickness {thickness:.2f}".format(**values)
     plotter.add_text(text, font_size=11, color="black", name="text")
     plotter.camera_position = [(0.5, 0, 5), (0.5, 0, 0), (0, 1, 0)]
@@ -29,5 +31,9 @@ for turn in np.linspace(0, 2 * np.pi, 28, endpoint=False):
     plotter.camera.parallel_scale = 0.7
     frames.append(Image.fromarray(plotter.screenshot()).quantize(64, Image.Quantize.MAXCOVERAGE))
 frames[0].save(
-    Path(__file__).with_suffix(".gif"), save_all=True, append_images=frames[1:], duration=110, loop=0
+    Path(__file__).with_suffix(".gif"),
+    save_all=True,
+    append_images=frames[1:],
+    duration=110,
+    loop=0,
 )

@@ -1,6 +1,6 @@
 """Recognising one mesh in another whose vertices are both moved and renumbered.
 
-Each vertex gets a colour from the cells round it, and from its distance in cells to a few
+Each vertex gets a colour from the edges round it, and from its distance in edges to a few
 landmarks, until all differ (colour refinement). Position only breaks true symmetries.
 """
 
@@ -11,6 +11,7 @@ import scipy.sparse as sparse
 from scipy.sparse.csgraph import dijkstra
 
 from quadrom_vtk.arrays import IntArray
+from quadrom_vtk.geometry.cells import PRISMS, batches, faces
 from quadrom_vtk.geometry.mesh import CELLS, Mesh
 from quadrom_vtk.geometry.renumbering import Renumbering
 from quadrom_vtk.morphing.mismatch import normalised
@@ -20,12 +21,10 @@ _LANDMARKS, _TRIES = 40, 8
 
 class _Colouring:
     def __init__(self, mesh: Mesh) -> None:
-        ones = np.ones(len(mesh.connectivity), np.uint64)
-        shape = len(mesh.cell_types), len(mesh.points)
-        self._cells = sparse.csr_matrix((ones, mesh.connectivity, mesh.offsets), shape)
-        self._graph = sparse.bmat([[None, self._cells.T], [self._cells, None]], "csr", float)
+        self._links = _links(mesh)
+        self._graph = sparse.bmat([[None, self._links.T], [self._links, None]], "csr", float)
         self.places = normalised(mesh.points, mesh.points)
-        colours, patches = np.ones(shape[1], np.uint64), mesh.patches
+        colours, patches = np.ones(len(mesh.points), np.uint64), mesh.patches
         for number, name in enumerate(sorted(patches.names), 1):
             faces = patches.faces_of(name)
             items = slice(patches.offsets[faces.start], patches.offsets[faces.stop])
@@ -34,7 +33,7 @@ class _Colouring:
 
     def refined(self, colours: IntArray) -> IntArray:
         for _ in range(3):
-            colours = _mixed(colours) + self._cells.T @ _mixed(self._cells @ _mixed(colours))
+            colours = _mixed(colours) + self._links.T @ _mixed(self._links @ _mixed(colours))
         return colours
 
     def seen_from(self, vertex: int) -> IntArray:
@@ -42,6 +41,24 @@ class _Colouring:
         steps = dijkstra(self._graph, indices=vertex, unweighted=True)[: len(self.colours)]
         steps = np.where(np.isfinite(steps), steps + 1, 0).astype(np.uint64)
         return self.refined(self.colours + _mixed(steps))
+
+
+def _links(mesh: Mesh) -> sparse.csr_matrix:
+    """(links, vertices): the edges of solid cells, and other cells whole.
+
+    Cells alone cannot tell the two sides of a mesh that is one cell thick.
+    """
+    sets = []
+    for batch in batches(mesh):
+        if batch.vtk_type not in PRISMS:
+            sets.append(batch.vertices)
+            continue
+        rings = [polygons.vertices for polygons in faces(mesh, batch)]
+        sets += [np.stack([r, np.roll(r, 1, axis=1)], axis=2).reshape(-1, 2) for r in rings]
+    items = np.concatenate([np.zeros(0, np.int64), *(rows.ravel() for rows in sets)])
+    sizes = np.repeat([rows.shape[1] for rows in sets], [len(rows) for rows in sets])
+    entries = np.ones(len(items), np.uint64), items, np.append(0, np.cumsum(sizes, dtype=int))
+    return sparse.csr_matrix(entries, (len(sizes), len(mesh.points)))
 
 
 def same_vertices(reference: Mesh, mesh: Mesh) -> IntArray | None:

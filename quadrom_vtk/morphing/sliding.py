@@ -13,6 +13,7 @@ from quadrom_vtk.transfer.locate.projection import Projection
 
 # Sliding leaves each face at least this share of the size that it has without.
 _LEAST = 0.3
+_SHARES = np.linspace(1, 0, 21)
 
 
 class Sliding:
@@ -48,12 +49,23 @@ class Sliding:
             moves = np.zeros((self._count, 1))
             moves[hull.vertices, 0] = (places - hull.points)[:, axis]
             slides[:, axis] = (extension(moves) - moves)[hull.vertices, 0] * free
-        before = hull.areas(places)
-        for _ in range(3):
-            ratios = (hull.areas(places + slides) * before).sum(axis=1) / (before**2).sum(axis=1)
-            slides *= (1 - _LEAST) / (1 - min(float(np.nanmin(ratios)), _LEAST))
+        slides *= self._share(places, slides)
         rows = np.flatnonzero(slides.any(axis=1))
         if len(rows):
             walls = some_faces(other.faces, other.outer[other.parts])
             slides[rows] += Projection(walls)(places[rows] + slides[rows])[0]
         return slides
+
+    def _share(self, places: FloatArray, slides: FloatArray) -> float:
+        """As much of the slides as crushes no face, unless less would leave some turned over."""
+        hull = self._hull
+        moving = np.bincount(hull.owners, np.abs(slides).sum(axis=1)[hull.faces.connectivity]) > 0
+        own, before = hull.areas(hull.points)[moving], hull.areas(places)[moving]
+        least = _LEAST * (before * own).sum(axis=1)
+        faults = []
+        for share in _SHARES:
+            sizes = (hull.areas(places + share * slides)[moving] * own).sum(axis=1)
+            faults.append((int((sizes <= 0).sum()), bool((sizes < least).any())))
+            if not any(faults[-1]):
+                break
+        return float(_SHARES[faults.index(min(faults))])

@@ -29,6 +29,7 @@ def model(tmp_path):
 def display():
     require(shutil.which("Xvfb") and shutil.which("xdotool"), "no Xvfb or xdotool")
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1024x768x24", "-nolisten", "tcp"]
+    command.append("-noreset")  # It refuses clients while it starts anew after the last one.
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         yield f":{server.stdout.readline().strip()}"
         server.terminate()

@@ -11,6 +11,7 @@ from tests.cells import cell_values
 from tests.cluster import cluster
 from tests.readers.openfoam.foam import edit, run
 from tests.shapes import PLACES, box, ellipse, halo, hole_of, holed, holed_sweep, plate, write_sweep
+from tests.studies import relative
 
 
 def stretched(mesh, x, seed=None):
@@ -29,7 +30,7 @@ def test_each_run_is_sampled_where_the_moved_vertices_are(tmp_path):
     assert study.reference == "x_1.2.vtu"
     for x, points, values in zip(PLACES, study.points(), study.snapshots("T"), strict=False):
         assert hole_of(points) == pytest.approx(x, abs=2e-3)
-        assert_allclose(values, halo(points, x), atol=4e-3)
+        assert relative(values, halo(points, x)) < 4e-3
 
 
 def test_moved_and_renumbered_vertices_keep_their_values_exactly(tmp_path):

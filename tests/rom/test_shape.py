@@ -32,7 +32,7 @@ def study(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def path(study):
-    qv.train(study[:8], method="auto", fields=["T", "U"]).save(study.path.with_name("m.qrom"))
+    qv.train(study[:8], ["T", "U"], method="auto").save(study.path.with_name("m.qrom"))
     return study.path.with_name("m.qrom")
 
 
@@ -125,11 +125,11 @@ def test_no_cell_is_inside_out_between_runs_with_sharp_corners(tmp_path):
 
 
 def test_a_vertex_that_the_regression_would_send_through_a_cell_is_held_back():
-    mesh, values = square(5), np.array([0, 0.45, 0.5, 1])
-    points = np.tile(mesh.points, (4, 1, 1))
-    points[:, 12, 0] += [0, 0, 0.2, 0.2]
-    study = qv.Study.from_arrays(mesh, {"a": values}, {"u": points[..., 0]}, points=points)
-    model, signs = qv.train(study, method="pod", rank=1, validate=False), signed_sizes(mesh)
-    assert len(model.shape.watched)
-    for a in np.linspace(0, 1, 41):
-        assert (signed_sizes(model.mesh_at(a)) * signs > 0).all()
+    mesh, a, b = square(5), np.array([0, 1, 0, 0.4, 0.2]), np.array([0, 0, 1, 0.3, 0.5])
+    points = np.tile(mesh.points, (5, 1, 1))
+    points[:, 12, 0] += 0.18 * (a + b)
+    study = qv.Study.from_arrays(mesh, {"a": a, "b": b}, {"u": points[..., 0]}, points=points)
+    model, signs = qv.train(study, method="pod", rank=2, validate=False), signed_sizes(mesh)
+    assert model.predict([1, 1])[12] > mesh.points[13, 0]
+    for both in np.linspace(0, 1, 21):
+        assert (signed_sizes(model.mesh_at([both, both])) * signs > 0).all()

@@ -34,5 +34,6 @@ def test_the_example_solves_a_sweep_and_the_page_makes_a_model_of_it(tmp_path):
     set_up(tmp_path / "unseen", 0.8, 0.003)
     run(tmp_path / "unseen", "blockMesh")
     run(tmp_path / "unseen", "icoFoam")
-    solved, predicted = qv.read_case(tmp_path / "unseen"), pyvista.read(tmp_path / "cavity.vtu")
+    solved = qv.read_case(tmp_path / "unseen", cells=True).cell_data
+    predicted = pyvista.read(tmp_path / "cavity.vtu").cell_data
     assert np.linalg.norm(predicted["U"] - solved["U"]) < 0.02 * np.linalg.norm(solved["U"])

@@ -86,6 +86,14 @@ def test_version_2_gives_its_cells_and_faces():
             assert model.error_bound(0.65, name, at=at) == pytest.approx(known["bound"])
 
 
+def test_version_2_gives_its_shape():
+    model = qv.load(VERSION_2 / "shapes.qrom")
+    known, mesh = json.loads((VERSION_2 / "shapes.json").read_text()), model.mesh_at(1.3)
+    np.testing.assert_allclose(mesh.points[::5], known["points"], 1e-9, 1e-12)
+    np.testing.assert_allclose(mesh["T"][::5], known["T"], 1e-9, 1e-12)
+    assert model.error_bound(1.3) == pytest.approx(known["bound"])
+
+
 def test_a_class_may_gain_an_attribute_without_changing_either_format(monkeypatch, tmp_path):
     wider = dataclasses.make_dataclass("Mesh", [("colour", str, "red")], bases=(Mesh,), frozen=True)
     qv.load(VERSION_1 / "model.qrom").save(tmp_path / "before.qrom")

@@ -19,6 +19,7 @@ from quadrom_vtk.study.file import hdf5
 from quadrom_vtk.study.study import open_study
 from tests.cells import cell_values
 from tests.mishaps import ODD_NAMES, contents, full_disk
+from tests.shapes import halo
 from tests.sweep import assert_exact, square, sweep_study
 
 VERSION_1 = Path(__file__).with_name("version_1.h5")  # never to be written again
@@ -58,6 +59,16 @@ def test_format_version_2_gives_the_solvers_cells(cavities):
     cells = cell_values(cavities / "speed_0.7/0.4/p")[:, 0]
     assert np.array_equal(study.snapshots("p", at="cells")[0], cells)
     assert np.array_equal(study.snapshots("p", patch="lid")[0], cells[-10:])
+
+
+def test_format_version_2_gives_each_runs_own_mesh():
+    study = qv.read_study(VERSION_1.with_name("version_2_shapes.h5"))
+    assert study.reference == "x_1.15.vtu"
+    for row, x in enumerate((1.0, 1.15)):
+        radii = np.linalg.norm(study.points()[row] - [x, 0.5, 0], axis=1)
+        assert np.sort(radii)[:14] == pytest.approx(0.2, abs=2e-3)
+        own = study.own_mesh(row).points
+        np.testing.assert_allclose(study.own_values(row, "T", "vertices"), halo(own, x), 1e-12)
 
 
 @given(st.data(), names, names, st.integers(1, 4), st.sampled_from([(), (2,), (3,), (9,)]))
