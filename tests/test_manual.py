@@ -3,10 +3,11 @@
 import re
 import shutil
 
+import numpy as np
 import pytest
 
 import quadrom_vtk as qv
-from quadrom_vtk.jobs.demo import RUNS
+from quadrom_vtk.jobs.demo import RUNS, WINGS
 from tests.manual import run_page
 from tests.support import ROOT
 from tests.test_public_interface import flags
@@ -23,6 +24,12 @@ def test_command_line(tmp_path):
     shutil.copytree(RUNS.parent, tmp_path / "runs")
     run_page("docs/command-line.md", tmp_path)
     assert {"step.vtu", "step.html", "next.pvd"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_shapes(tmp_path):
+    shutil.copytree(WINGS.parent, tmp_path / "wings")
+    inside, behind = run_page("docs/shapes.md", tmp_path)["probes"]
+    assert np.isnan(inside).all() and 0 < behind[0] < 1
 
 
 def test_model_file(tmp_path):
