@@ -5,6 +5,7 @@ Every name loads on first use, so that a stock ParaView can import the package.
 The examples in the help take ``np`` for numpy and ``qv`` for this package. ``mesh`` is a plane of
 121 points, ``study`` has the field "T" on it for 12 values of "mu" from -0.3 to 0.3, ``model`` is
 their Quad-LS model, and runs.csv lists the same runs as run_0.vtu, run_1.vtu and so on.
+``wake`` is a periodic model of a wave whose "speed" is 1 to 2.
 """
 
 from __future__ import annotations

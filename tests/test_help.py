@@ -41,7 +41,11 @@ def names(tmp_path_factory):
     (folder / "runs.csv").write_text(f"case,mu\n{rows}")
     study = qv.Study.from_arrays(mesh, {"mu": mu}, {"T": heat})
     model = qv.train(study, method="quad-ls")
-    return {"np": np, "qv": qv, "mesh": mesh, "study": study, "model": model}, folder
+    speed, time = (a.ravel() for a in np.meshgrid(np.linspace(1, 2, 5), np.linspace(0, 3, 40)))
+    wave = np.sin(2 * np.pi * (x - (speed * time)[:, None]))
+    runs = qv.Study.from_arrays(mesh, {"speed": speed, "t": time}, {"p": wave}, time_parameter="t")
+    wake = qv.train(runs, method="auto", periodic=True)
+    return {"np": np, "qv": qv, "mesh": mesh, "study": study, "model": model, "wake": wake}, folder
 
 
 @pytest.mark.parametrize("name", NAMES)

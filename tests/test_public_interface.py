@@ -12,9 +12,10 @@ MEMBERS = {
     "Study": "from_arrays parameters field_names names snapshots components mesh runs "
     "time_parameter region skipped path save patches points reference",
     "Model": "predict on errors error_bound parameters field_names time_parameter mesh summary "
-    "describe save plot patches mesh_at",
+    "describe save plot patches mesh_at period",
     "Parameter": "name low high log",
-    "Evaluator": "predict valid pod_part correction modes operator error_field error_bound",
+    "Evaluator": "predict valid pod_part correction modes operator error_field error_bound "
+    "mean rms",
 }
 
 

@@ -172,6 +172,8 @@ class Train(OwnMesh, TrainSource):
     SetTrainedField = _sets("trained_fields")
     SetMagnitude = _sets("magnitude", [False, True])
     SetMorph = _sets("morph", [False, True])
+    SetAlign = _sets("align", [False, True])
+    SetPeriodic = _sets("periodic", [False, True])
     SetMethod = _sets("method", METHODS)
     SetRank = _sets("rank")
     SetTime = _sets("time")

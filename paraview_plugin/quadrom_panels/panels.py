@@ -81,6 +81,8 @@ TRAINING = [
     ),
     w.checkbox("Magnitude", "Learn a vector's magnitude, and not its components."),
     w.checkbox("Morph", "The runs differ in shape. The mesh then moves with the sliders."),
+    w.checkbox("Align", "Let the mesh go with moving fronts. The method auto tries that anyway."),
+    w.checkbox("Periodic", "The runs are limit cycles. The model then plays for any time."),
     w.choice("Method", "The kind of model. With auto, the rank is chosen too.", METHODS),
     w.integer("Rank", "The number of POD modes.", 3, min=1),
     w.text(

@@ -30,6 +30,9 @@ def train(
     centre: bool | None = None,
     cells: bool = True,
     clip: bool = True,
+    align: bool | None = None,
+    periodic: bool = False,
+    skip_bad: bool = False,
     ridge: float | str | None = None,
     preset: str | None = None,
     steps: int | None = None,
@@ -61,6 +64,10 @@ def train(
         centre: subtract the runs' mean before the POD. By default only "auto" tries it.
         cells: keep the solver's cell and face values, where the study has them.
         clip: keep a scalar non-negative, or within 0 and 1, if every run does.
+        align: model the fields on a mesh that goes with their fronts. By default only "auto" tries
+            it, where the error is large, and keeps it if it wins on held-out runs.
+        periodic: the runs are limit cycles. Model each cycle and its period, for any time.
+        skip_bad: with `periodic`, go on without the runs in which no cycle is found.
         ridge: for "quad-ls": "auto", or a share of the largest squared singular value of the terms.
         preset: "paper" for the paper's architecture, loss and stopping rule.
         steps: of the spatial networks' training (600; with the preset, at most 20,000).
@@ -82,11 +89,11 @@ def train(
         method=method, rank=rank, energy=energy, max_rank=max_rank, order=order,
         regressor=regressor, kernel=kernel, log=None if log is None else names_of(log), ridge=ridge,
         preset=preset, steps=steps, vertices=vertices, sampling=sampling, seed=seed, device=device,
-        progress=progress, centre=centre, folds=folds,
+        progress=progress, centre=centre, folds=folds, clip=clip, validate=validate, align=align,
+        periodic=periodic, skip_bad=skip_bad,
     )  # fmt: skip
     trained = train_model(
         study, chosen_fields(study, field, magnitude), settings,
-        volume_weights=volume_weights, cells=cells, clip=clip, validate=validate,
-        scheduler=scheduler,
+        volume_weights=volume_weights, cells=cells, scheduler=scheduler,
     )  # fmt: skip
     return Model(**vars(trained))

@@ -22,12 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
     from quadrom_vtk.rom.accuracy.scorecard import scorecards, shape_score, statistics
+    from quadrom_vtk.rom.accuracy.scoring import period_errors
 
     model = load(arguments.model)
     names = arguments.field or model.field_names
     study = runs_for(model, arguments, names)
     cards = {name: scorecards(model, study, name) for name in names}
     shape = shape_score(model, study)
+    periods = period_errors(model, model.on, model.field(names[0]), study) if model.cycle else ()
     if arguments.json:
         overall = statistics([own[0].errors for own in cards.values()])
         fields = {
@@ -37,9 +39,16 @@ def run(arguments: argparse.Namespace) -> None:
         print_json(
             {**overall, "runs": list(study.names), "fields": fields}
             | ({"shape": asdict(shape)} if shape else {})
+            | ({"period": statistics(periods)} if len(periods) else {})
         )
     else:
         for own in cards.values():
             print("\n".join(line for card in own for line in card.lines(study.names)))
         if shape:
             print(f"Shape: {shape.sentence('snapshots')}")
+        if len(periods):
+            found = statistics(periods)
+            print(
+                f"Period: relative error on {len(periods)} runs: mean {found['mean']:.2e}, "
+                f"worst {found['max']:.2e}."
+            )

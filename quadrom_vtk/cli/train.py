@@ -14,7 +14,8 @@ from quadrom_vtk.training.settings import METHODS, REGRESSORS, SAMPLINGS, Settin
 # Flags that go to `train` under their own names.
 _SETTINGS = (
     "method", "rank", "energy", "max_rank", "order", "regressor", "kernel", "log", "ridge",
-    "preset", "steps", "sampling", "seed", "device", "centre", "folds",
+    "preset", "steps", "sampling", "seed", "device", "centre", "folds", "align", "periodic",
+    "skip_bad",
 )  # fmt: skip
 
 
@@ -40,6 +41,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--centre",
         action=argparse.BooleanOptionalAction,
         help="subtract the runs' mean before the POD (default: only auto tries it)",
+    )
+    add(
+        "--align",
+        action=argparse.BooleanOptionalAction,
+        help="let the mesh go with moving fronts (default: only auto tries it)",
+    )
+    add(
+        "--periodic",
+        action="store_true",
+        help="the runs are limit cycles: model each, and its period",
     )
     add("--no-clip", action="store_true", help="let a scalar go below 0 or above 1 if no run does")
     add("--ridge", type=_ridge, metavar="auto|NUMBER", help="regularise Quad-LS")
@@ -69,6 +80,8 @@ def run(arguments: argparse.Namespace) -> None:
     settings = {name: getattr(arguments, name) for name in _SETTINGS}
     settings["vertices"] = read_vertices(table) if table else arguments.vertices
     Settings(**settings)  # Refuses a bad combination before the runs are read.
+    if arguments.periodic and arguments.time is None:
+        arguments.time = "all"
     if check_output(arguments.output).exists():
         check_output(arguments.output, [table, *inputs_of(arguments, arguments.source)])
     model = train(

@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     model = load(arguments.model)
     given = assignments(arguments.set, "--set", f"{model.parameters[0].name}=1.5")
-    mesh, inputs = output_mesh(model, arguments.mesh, arguments.region, arguments.refine)
+    mesh, inputs = output_mesh(model, arguments.mesh, arguments.region, arguments.refine, True)
     outputs = [path for path in (arguments.screenshot, arguments.gif) if path]
     for path in outputs:
         check_output(path, [arguments.model, *inputs])

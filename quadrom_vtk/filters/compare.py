@@ -8,7 +8,7 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.errors import QuadROMError, choices
+from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.filters.datasets import RenamedArrays, attributes_of, locations, wrap
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE
@@ -75,6 +75,11 @@ class CompareFilter(EvaluateFilter):
         finally:
             # Even a process that failed takes part, or the others would wait for it for ever.
             sums = distinct_sums(rows, self.pieces)
+        if model.cycle:
+            warn(
+                "A cycle's phase at a given time is not predicted, and this error includes it. "
+                "quadrom score gives the error after a shift of phase."
+            )
         for field, (errors, norms, count) in zip(self.fields(model), sums, strict=True):
             if not count:
                 raise QuadROMError(NONE_INSIDE)

@@ -13,8 +13,10 @@ from quadrom_vtk.filters.predictor import Predictor
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
+    from quadrom_vtk.rom.parameters import ParameterSets
 
 TIME_STEPS = 101
+_STEPS_A_PERIOD, _MOST_PERIODS = 32, 4
 
 
 class EvaluateFilter(Algorithm):
@@ -37,7 +39,7 @@ class EvaluateFilter(Algorithm):
         U_correction, U_mode_1..., U_operator_1..., and U_error_estimate with the number
         U_error_bound in the field data, which covers the values on this input.
 
-    An array U of the input is kept as U_input.
+    A cycle adds U_mean and U_rms. An array U of the input is kept as U_input.
     """
 
     defaults: dict[str, Any] = {  # noqa: RUF012
@@ -79,6 +81,12 @@ class EvaluateFilter(Algorithm):
 
     def times(self) -> list[float]:
         model = self.model()
+        if model.cycle and self._follows_time(model):
+            # Whole periods, less the last step: played in a loop, they have no jump.
+            window, period = model.parameters[-1], model.cycle.periods(self._timeless(model))[0]
+            count = min(max(round((window.high - window.low) / period), 1), _MOST_PERIODS)
+            steps = range(count * _STEPS_A_PERIOD)
+            return [float(window.low + period * step / _STEPS_A_PERIOD) for step in steps]
         for parameter in model.parameters:
             if self._follows_time(model) and parameter.name == model.time_parameter:
                 step = (parameter.high - parameter.low) / (TIME_STEPS - 1)
@@ -101,6 +109,9 @@ class EvaluateFilter(Algorithm):
         parameters = self.parameters_at(model, source, time)
         fields, extras = self.fields(model), settings["extras"]
         return predictor.apply(source, parameters, fields, extras, one_piece=self.pieces == 1)
+
+    def _timeless(self, model: ReducedModel) -> ParameterSets:
+        return model.space.parse({**self.parameters(model), model.time_parameter: 0}, quiet=True)
 
     def _follows_time(self, model: ReducedModel) -> bool:
         given = self.parameters(model)

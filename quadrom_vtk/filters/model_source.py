@@ -11,7 +11,7 @@ from quadrom_vtk.rom.model_mesh import ModelMesh
 class ModelSource(EvaluateFilter):
     """`EvaluateFilter` on the training mesh, with each edge halved `refine` times.
 
-    If the model's shape changes, the mesh moves with the parameters.
+    If the model's shape changes or its fronts are aligned, the mesh moves with the parameters.
     """
 
     defaults = {**EvaluateFilter.defaults, "refine": 0}  # noqa: RUF012

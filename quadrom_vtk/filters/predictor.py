@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,10 +13,10 @@ from quadrom_vtk.arrays import BoolArray, FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.filters.datasets import RenamedArrays, attributes_of, copy_blocks, locations, wrap
 from quadrom_vtk.rom.accuracy.bound import Bound, joint
+from quadrom_vtk.rom.evaluator import Evaluator, statistics
 from quadrom_vtk.rom.model_mesh import ModelMesh
 
 if TYPE_CHECKING:
-    from quadrom_vtk.rom.evaluator import Evaluator
     from quadrom_vtk.rom.model import ReducedModel
 
 VALID = "quadrom_valid"
@@ -40,11 +41,12 @@ class _Carried:
             self.places, self.outside = len(valid), int((~valid).sum())
 
     def arrays(
-        self, parameters: Any, field: str, extras: Sequence[str]
+        self, model: ReducedModel, parameters: Any, field: str, extras: Sequence[str]
     ) -> Iterator[tuple[str, FloatArray]]:
         evaluator = self.evaluator
         yield field, evaluator.predict(parameters, field)
         self.refresh()
+        yield from statistics(model, evaluator, parameters, field)
         if "pod" in extras:
             yield f"{field}_pod", evaluator.pod_part(parameters, field)
         if "correction" in extras:
@@ -105,8 +107,8 @@ class Predictor:
                 self._carry_to(block, used, own),
                 attributes_of(copy, self.options[0]),
             )
-            named = (pair for field in fields for pair in carried.arrays(parameters, field, extras))
-            results.append((attributes, dict(named)))
+            named = (carried.arrays(self.model, parameters, field, extras) for field in fields)
+            results.append((attributes, dict(chain.from_iterable(named))))
             attributes.AddArray(carried.valid)
             self._blocks.append(carried)
             self.places, self.outside = self.places + carried.places, self.outside + carried.outside

@@ -27,6 +27,8 @@ class TrainSource(ModelSource):
         "trained_fields": None,
         "magnitude": False,
         "morph": False,
+        "align": False,
+        "periodic": False,
         "method": "quadnet-mu",
         "rank": 3,
         "time": None,
@@ -49,6 +51,7 @@ class TrainSource(ModelSource):
         runs = Path(settings["runs"].split("{")[0])
         words = [runs.stem, *self._listed("trained_fields"), *["magnitude"] * settings["magnitude"]]
         words += [*self._listed("region"), *self._listed("time")]
+        words += [name for name in ("align", "periodic") if settings[name]]
         words += [settings["method"], str(settings["rank"])]
         name = re.sub(r"[^\w-]+", "_", "-".join(words))
         return runs.parent / f"{name}.qrom"
@@ -81,7 +84,7 @@ class TrainSource(ModelSource):
             str(Path(settings["runs"]).absolute()),
             *(f"{flag}={text}" for name, flag in _TEXTS.items() for text in self._listed(name)),
             *["--magnitude"] * settings["magnitude"],
-            *["--morph"] * settings["morph"],
+            *(f"--{name}" for name in ("morph", "align", "periodic") if settings[name]),
             f"--method={settings['method']}",
             *[f"--rank={settings['rank']}"] * (settings["method"] != "auto"),
             *("-o", os.fspath(self.model_path().absolute())),

@@ -43,11 +43,11 @@ def parameter_sets(
 
 
 def output_mesh(
-    model: ReducedModel, path: Path | None, region: str | None, levels: int
+    model: ReducedModel, path: Path | None, region: str | None, levels: int, aligned: bool = False
 ) -> tuple[Any, list[Path]]:
     """The refined mesh of a file or a case, or else the model's own, and the files behind it."""
     if path is None:
-        return ModelMesh(model, levels), []
+        return ModelMesh(model, levels, aligned), []
     source = open_case(path, region)
     grid = to_vtk(source.read(max(source.times(), default=None), []).mesh)
     return refine(grid, levels) if levels else grid, [path, *source.files()]

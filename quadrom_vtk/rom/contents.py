@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.geometry.mesh import LOCATIONS, Mesh
+from quadrom_vtk.rom.cycle import Cycle
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.parameters import Parameter, ParameterSets, ParameterSpace
 from quadrom_vtk.rom.shape import Shape, combination
@@ -20,24 +21,35 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ModelContents:
-    """The training mesh, the parameters, a part for each field, and the `shape` if it changes."""
+    """The training mesh, the parameters, a part for each field, and the `shape` if it changes.
+
+    With an `alignment`, the fields belong to vertices that move with the fronts, and with the shape
+    too. With a `cycle`, time is the last parameter, and the other parts know nothing of it.
+    """
 
     geometry: Mesh
     space: ParameterSpace
     time_parameter: str | None
     parts: tuple[FieldModel, ...]
     shape: Shape | None = None
+    alignment: Shape | None = None
+    cycle: Cycle | None = None
 
     def __post_init__(self) -> None:
         expect(self.parts, "it has no field")
         ranges = [(p.name, p.low, p.high) for p in self.parameters]
+        if self.cycle:
+            own = [(p.name, p.low, p.high) for p in self.cycle.parameters]
+            timed = ranges.pop()[0] == self.time_parameter == self.space.endless
+            expect(timed and own == ranges, "the cycle misfits the parameters")
         for part in self.parts:
+            expect(bool(part.harmonics) == bool(self.cycle), "the harmonics misfit the cycle")
             own = [(p.name, p.low, p.high) for p in part.parameters]
             expect(own == ranges, "the parameters misfit")
             for at, expansion in part.expansions.items():
                 fits = at in LOCATIONS and expansion.values.shape[1] == self.geometry.count(at)
                 expect(fits, "the modes misfit the mesh")
-        if shape := self.shape:
+        for shape in filter(None, (self.shape, self.alignment)):
             own = [(p.name, p.low, p.high) for p in shape.parameters]
             fits = own == ranges and shape.values.shape[1] == len(self.geometry.points)
             expect(fits, "the shape misfits the mesh or the parameters")
@@ -75,28 +87,43 @@ class ModelContents:
             f"The model has no field {name!r}. {choices(str(name), self.field_names)}"
         )
 
-    def moved_mesh(self, sets: ParameterSets) -> Mesh:
-        """The training mesh in the shape that it has at one set of parameters."""
-        if self.shape is None:
+    def mover(self, aligned: bool) -> Shape | None:
+        """What places the vertices: as the solver would, or `aligned`, where the values belong."""
+        return (self.alignment if aligned else None) or self.shape
+
+    def moved_mesh(self, sets: ParameterSets, aligned: bool = False) -> Mesh:
+        """The training mesh as that `mover` has it at one set of parameters."""
+        if (shape := self.mover(aligned)) is None:
             return self.geometry
-        [weights] = self.shape.weights_at(sets)
-        points = self.mended(weights)
+        [weights] = shape.weights_at(sets)
+        points = self.mended(shape, weights)
         if points is None:
-            points = combination(weights, self.shape.values)
+            points = combination(weights, shape.values)
         return replace(self.geometry, points=points)
 
-    def mended(self, weights: FloatArray) -> FloatArray | None:
+    def mended(self, shape: Shape, weights: FloatArray) -> FloatArray | None:
         """The vertices for these weights of the shape, if they must differ from the plain sum."""
-        if self.shape is None or not len(self.shape.watched) or not self._watch.alarmed(weights):
+        if not len(shape.watched):
             return None
-        points = self._watch.corners.mended(combination(weights, self.shape.values))
+        if shape not in self._watches:
+            from quadrom_vtk.geometry.watch import Watch
+
+            self._watches[shape] = Watch(self.geometry, shape.values, shape.watched)
+        if not self._watches[shape].alarmed(weights):
+            return None
+        points = self._watches[shape].corners.mended(combination(weights, shape.values))
         if points is None:
             warn("Some cells are inside out at these parameters. Stay nearer to the runs.")
         return points
 
     @cached_property
-    def _watch(self) -> Watch:
-        from quadrom_vtk.geometry.watch import Watch
+    def _watches(self) -> dict[Shape, Watch]:
+        return {}
 
-        assert self.shape is not None
-        return Watch(self.geometry, self.shape.values, self.shape.watched)
+    def periodic(self) -> Cycle:
+        """The `cycle`, for what needs one."""
+        if self.cycle is None:
+            raise QuadROMError(
+                "The model is not of a cycle. Train with --periodic (periodic=True)."
+            )
+        return self.cycle

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
 from quadrom_vtk.rom.accuracy.bound import PLACES
 from quadrom_vtk.rom.accuracy.units import in_units
@@ -26,6 +28,9 @@ def describe_model(model: ModelContents) -> dict[str, Any]:
         "parameters": [asdict(parameter) for parameter in model.parameters],
         "time_parameter": model.time_parameter,
         "shape": model.shape and _describe_shape(model.shape),
+        "alignment": model.alignment and {"rank": model.alignment.weights.rank},
+        "cycle": model.cycle
+        and {"harmonics": model.parts[0].harmonics, "period_error": model.cycle.error},
         "fields": [_describe_field(part) for part in model.parts],
     }
 
@@ -33,10 +38,12 @@ def describe_model(model: ModelContents) -> dict[str, Any]:
 def summarise(model: ModelContents) -> str:
     """The facts, and the error on unseen runs."""
     facts = describe_model(model)
-    lines = [f"Model of {facts['snapshots']} snapshots on {facts['vertices']:,} vertices"]
+    kind = "cycles" if model.cycle else "snapshots"
+    lines = [f"Model of {facts['snapshots']} {kind} on {facts['vertices']:,} vertices"]
     for p in model.parameters:
         lines.append(f"{p.name}: {p.low:g} to {p.high:g}{' (logarithmic)' * p.log}")
-    lines += shape_notes(model)
+        lines[-1] += " in the runs, and any other" * (p.name == model.space.endless)
+    lines += motion_notes(model)
     for part, field in zip(model.parts, facts["fields"], strict=True):
         how = filter(None, [part.regressor, field["kernel"]])
         lines.append(f"{part.name}: {LABELS[part.method]}, rank {part.rank}, {' '.join(how)}")
@@ -49,8 +56,29 @@ def summarise(model: ModelContents) -> str:
     return "\n".join(lines)
 
 
-def shape_notes(model: ModelContents) -> list[str]:
-    """What there is to say of a shape that changes."""
+def motion_notes(model: ModelContents) -> list[str]:
+    """What there is to say of a shape that changes, of aligned fronts and of a cycle."""
+    lines = _shape_notes(model)
+    if alignment := model.alignment:
+        lines.append(
+            f"Fronts: aligned by a displacement of rank {alignment.weights.rank}, which stores "
+            f"{alignment.values.size:,} numbers more. Errors are counted after it is undone."
+        )
+    if cycle := model.cycle:
+        periods = np.exp(cycle.log_period(cycle.log_period.centres))
+        error = "could not be measured"
+        if cycle.error is not None:
+            error = f"is {cycle.error:.1e} on average, on runs left out"
+        lines += [
+            f"Cycle: {model.parts[0].harmonics} harmonics, with a period of {periods.min():.5g} to "
+            f"{periods.max():.5g}. The period's relative error {error}.",
+            "The phase at a given time is not predicted. Errors are counted after one shift of "
+            "phase for each run, and over as long a time as the runs cover.",
+        ]
+    return lines
+
+
+def _shape_notes(model: ModelContents) -> list[str]:
     if (shape := model.shape) is None:
         return []
     runs = "runs held out" + ", across twice the gap" * (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,11 @@ from quadrom_vtk.geometry.mesh import CELLS, VERTICES
 from quadrom_vtk.geometry.sites import sites_of, sites_on
 from quadrom_vtk.rom.accuracy.bound import Bound, no_cells
 from quadrom_vtk.rom.contents import ModelContents
+from quadrom_vtk.rom.cycle import unstacked, waves
 from quadrom_vtk.rom.field import FieldModel, basis_at
+from quadrom_vtk.rom.parameters import ParameterSets
 from quadrom_vtk.rom.placement import Placement, place
+from quadrom_vtk.rom.shape import combination
 from quadrom_vtk.transfer.limits import keep_within
 
 # Single precision halves the time and memory of a large mesh. It is used only there, and only
@@ -29,8 +33,8 @@ class Evaluator:
 
     Every method takes `parameters` as `Model.predict` does, and `field` where the model has
     several. A field is (n,) or (n, C), with a leading axis for several sets of parameters.
-    If the model's shape changes, the places are located in it for each set, and `valid` and `modes`
-    are those of the last set.
+    If the model's shape changes or its fronts are aligned, the places are located for each set, and
+    `valid` and `modes` are those of the last set.
 
     Example:
         >>> probes = model.on([[0.1, 0.2, 0], [7, 0, 0]])
@@ -46,6 +50,7 @@ class Evaluator:
         self._bases: dict[str, FloatArray] = {}
         self._patterns: dict[str, FloatArray] = {}
         self._doubts: dict[str, FloatArray] = {}
+        self._cycles: dict[str, tuple[tuple[bytes, slice], FloatArray]] = {}
         self._placements = _placements(model, target, at, outside)
 
     @property
@@ -92,8 +97,49 @@ class Evaluator:
         part = self._model.field(field)
         return self._combine(parameters, part, slice(part.weights.linear, None))
 
+    def mean(self, parameters: Any, field: str | None = None) -> FloatArray:
+        """The mean of `field` over a cycle at `parameters`, among which time may be left out.
+
+        Example:
+            >>> wake.on().mean({"speed": 1.5}).shape
+            (121,)
+        """
+        part = self._model.field(field)
+        return keep_within(self._statistic(parameters, part, lambda own: own[0]), part.limits)
+
+    def rms(self, parameters: Any, field: str | None = None) -> FloatArray:
+        """The root mean square of each component of `field` about that mean, at `parameters`.
+
+        Example:
+            >>> wake.on().rms({"speed": 1.5}).shape
+            (121,)
+        """
+        part = self._model.field(field)
+        return self._statistic(parameters, part, lambda own: np.linalg.norm(own[1:], axis=0))
+
+    def amplitudes(self, sets: ParameterSets, part: FieldModel) -> FloatArray:
+        """(W, n, C) those of a cycle's waves, at one set of parameters. Time changes nothing."""
+        return self._amplitudes(sets, part, slice(None))
+
+    def _amplitudes(self, sets: ParameterSets, part: FieldModel, rows: slice) -> FloatArray:
+        key, known = (sets.rows[0, :-1].tobytes(), rows), self._cycles.get(part.name)
+        if known is None or known[0] != key:
+            weights = part.weights(part.inputs(sets))[:, rows]
+            stacked = self._product(weights, self.basis(part)[rows], False)
+            known = self._cycles[part.name] = key, unstacked(stacked, part.harmonics)
+        return known[1]
+
+    def _statistic(
+        self, parameters: Any, part: FieldModel, of: Callable[[FloatArray], FloatArray]
+    ) -> FloatArray:
+        self._model.periodic()
+        sets = self._model.space.timeless(parameters)
+        return _trimmed(
+            np.array([of(self.amplitudes(one, part)) for one in sets.each()]), sets.several
+        )
+
     def modes(self, field: str | None = None) -> FloatArray:
-        """The POD modes of `field`: (rank, n[, C]).
+        """The POD modes of `field`: (rank, n[, C]). Those of a cycle are at its phase 0.
 
         Example:
             >>> model.on().modes().shape
@@ -101,7 +147,7 @@ class Evaluator:
         """
         part = self._model.field(field)
         modes = self.basis(part)[part.weights.centred : part.weights.linear]
-        return self._product(np.eye(part.rank), modes, True)
+        return _at_phase(self._product(np.eye(part.rank), modes, True), part, np.zeros(1))
 
     def operator(self, parameters: Any, field: str | None = None) -> FloatArray:
         """The correction's operator C(x, mu) for `field`, at one set of `parameters`.
@@ -120,7 +166,9 @@ class Evaluator:
         matrix: FloatArray = np.zeros((0, 0))
         if correction is not None:
             matrix = correction.operator(part.rank, part.inputs(sets))
-        return self._product(matrix, self.basis(part)[part.weights.linear :], True)
+        terms = self._product(matrix, self.basis(part)[part.weights.linear :], True)
+        cycle = self._model.cycle
+        return _at_phase(terms, part, cycle.turns(sets)) if cycle else terms
 
     def error_field(self, parameters: Any, field: str | None = None) -> FloatArray:
         """The estimated size of the error of `field` at `parameters`, in the field's units.
@@ -186,7 +234,7 @@ class Evaluator:
         placement = self._placement(part)
         if part.name not in self._bases:
             floor = np.median(part.expansions[placement.at].estimate.floor)
-            large = len(placement.valid) * part.components > _LARGE
+            large = len(placement.valid) * part.components * (1 + 2 * part.harmonics) > _LARGE
             dtype = np.float32 if large and floor > _ROUGH else np.float64
             network = part.network if placement.at == VERTICES else None
             stored = _joined([part.expansions[at].values for at in placement.sources])
@@ -202,6 +250,11 @@ class Evaluator:
 
     def _combine(self, parameters: Any, part: FieldModel, rows: slice) -> FloatArray:
         sets = self._model.space.parse(parameters)
+        if cycle := self._model.cycle:
+            now = zip(waves(cycle.turns(sets), part.harmonics), sets.each(), strict=True)
+            every = ((weights, self._amplitudes(one, part, rows)) for weights, one in now)
+            fields = [combination(weights.astype(own.dtype), own) for weights, own in every]
+            return _trimmed(np.array(fields), sets.several)
         weights = part.weights(part.inputs(sets))
         return self._product(weights[:, rows], self.basis(part)[rows], sets.several)
 
@@ -213,8 +266,30 @@ class Evaluator:
         # NaN in the basis marks the points outside, but BLAS may skip a row whose weight is zero.
         if self._outside == "nan" and not weights.any(axis=1).all():
             result[:, ~self.valid] = np.nan
-        result = result[..., 0] if components == 1 else result
-        return result if several else result[0]
+        return _trimmed(result, several)
+
+
+def _trimmed(fields: FloatArray, several: bool) -> FloatArray:
+    """(sets, n, C) without the axes that users do not expect."""
+    fields = fields[..., 0] if fields.shape[2] == 1 else fields
+    return fields if several else fields[0]
+
+
+def _at_phase(fields: FloatArray, part: FieldModel, turns: FloatArray) -> FloatArray:
+    """Some fields of a cycle's amplitudes, at one phase. Those of no cycle stay as they are."""
+    if not part.harmonics:
+        return fields
+    [weights] = waves(turns, part.harmonics)
+    return _trimmed(np.einsum("w,kwnc->knc", weights, unstacked(fields, part.harmonics)), True)
+
+
+def statistics(
+    model: ModelContents, there: Evaluator, sets: ParameterSets, field: str
+) -> Iterator[tuple[str, FloatArray]]:
+    """The arrays that go with a cycle's field, by name. A field of that name comes first."""
+    for kind, of in (("mean", there.mean), ("rms", there.rms)) if model.cycle else ():
+        if f"{field}_{kind}" not in model.field_names:
+            yield f"{field}_{kind}", of(sets, field)
 
 
 def check_options(order: int, outside: str) -> None:

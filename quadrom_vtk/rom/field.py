@@ -57,6 +57,7 @@ class FieldModel:
     `expansions` has it by location. At the vertices the shapes are not stored if `network` gives
     them at any point. `parameters` are the model's, each on the scale that suits this field.
     `solved_at` is where the solver had its values, if known, and no prediction leaves `limits`.
+    A cycle has the amplitudes of its mean and `harmonics` side by side, like so many components.
     """
 
     source: str
@@ -72,6 +73,7 @@ class FieldModel:
     trained_vertices: IntArray | None
     solved_at: str | None
     limits: Limits
+    harmonics: int = 0
 
     def __post_init__(self) -> None:
         expect(self.method in LABELS, f"unknown method {self.method!r}")
@@ -81,7 +83,9 @@ class FieldModel:
         expect(CELLS in self.expansions or FACES not in self.expansions, "the cells are missing")
         low, high = self.limits
         expect(low is None or high is None or low <= high, "the limits are invalid")
-        shapes, components, linear = self.weights.shape_count, self.components, self.weights.linear
+        expect(self.harmonics >= 0, "the number of harmonics is invalid")
+        shapes, linear = self.weights.shape_count, self.weights.linear
+        components = self.components * (1 + 2 * self.harmonics)
         for at, expansion in self.expansions.items():
             if expansion.gram is not None:
                 expect_shape(expansion.gram, (linear, linear), "the modes' inner products")
@@ -104,7 +108,7 @@ class FieldModel:
 
     @property
     def components(self) -> int:
-        return self.expansions[VERTICES].values.shape[2]
+        return self.expansions[VERTICES].values.shape[2] // (1 + 2 * self.harmonics)
 
     @property
     def estimate(self) -> ErrorEstimate:

@@ -12,9 +12,9 @@ from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, misfit
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.describe import describe_model, summarise
-from quadrom_vtk.rom.evaluator import Evaluator
+from quadrom_vtk.rom.evaluator import Evaluator, statistics
 from quadrom_vtk.rom.model_mesh import ModelMesh
-from quadrom_vtk.rom.moving import MovingEvaluator
+from quadrom_vtk.rom.moving import MovingEvaluator, OwnSites
 
 
 class ReducedModel(ModelContents):
@@ -49,7 +49,7 @@ class ReducedModel(ModelContents):
     ) -> Evaluator:
         """The model on another mesh. It is located once, for any number of predictions.
 
-        If the model's shape changes, the mesh is located in the shape at each set of parameters.
+        If the model's shape changes or its fronts are aligned, it is located for each set.
 
         Args:
             mesh: a VTK or pyvista data set, or (n, 3) points; by default the training mesh.
@@ -62,20 +62,24 @@ class ReducedModel(ModelContents):
             >>> fine = qv.refine(model.mesh, 2)
             >>> fine["T"] = model.on(fine).predict({"mu": 0.1})
         """
-        if self.shape is None or mesh is None:
+        if self.alignment is None and (self.shape is None or mesh is None):
             return Evaluator(self, mesh, order, outside, location_of(at))
-        return MovingEvaluator(self, mesh, order, outside, location_of(at), self._home)
+        target = OwnSites(self.moved_mesh) if mesh is None else mesh
+        return MovingEvaluator(self, target, order, outside, location_of(at), self._stored)
 
-    def mesh_at(self, parameters: Any, *, refine: int = 0, at: str = VERTICES) -> Any:
+    def mesh_at(
+        self, parameters: Any, *, refine: int = 0, at: str = VERTICES, aligned: bool = False
+    ) -> Any:
         """The training mesh in the shape that it has at some parameters, with every field on it.
 
         Args:
             parameters: one set, as for `predict`.
             refine: how many times to halve its edges.
             at: "vertices", or "cells" to have the fields as cell data.
+            aligned: let the vertices go with the fronts, as ParaView shows an aligned model.
 
         Returns:
-            A new `pyvista.UnstructuredGrid`.
+            A new `pyvista.UnstructuredGrid`. A cycle adds ``<field>_mean`` and ``<field>_rms``.
 
         Example:
             >>> model.mesh_at({"mu": 0.1}, refine=1)["T"].shape
@@ -86,26 +90,38 @@ class ReducedModel(ModelContents):
         sets, at = self.space.parse(parameters), location_of(at)
         if sets.several or at == FACES:
             raise QuadROMError("A mesh takes one set of parameters, at its vertices or its cells.")
-        own = ModelMesh(self, refine)
-        there = own.on(own.grid, order=2, outside="nearest", at=at) if refine else self._home(at)
+        own, there = ModelMesh(self, refine, aligned), (self._stored if aligned else self._home)(at)
+        if refine:
+            there = own.on(own.grid, order=2, outside="nearest", at=at)
         own.move(own.grid, sets)
         mesh = pyvista_of(own.grid)
-        for name in self.field_names:
-            (mesh.point_data if at == VERTICES else mesh.cell_data)[name] = there.predict(
-                sets, name
-            )
+        arrays = mesh.point_data if at == VERTICES else mesh.cell_data
+        for field in self.field_names:
+            arrays[field] = there.predict(sets, field)
+            for name, values in statistics(self, there, sets, field):
+                arrays[name] = values
         return mesh
 
     @cached_property
-    def _homes(self) -> dict[tuple[str, str | None], Evaluator]:
+    def _homes(self) -> dict[tuple[str, str | None, bool], Evaluator]:
         return {}
 
     def _home(self, at: str, patch: str | None = None) -> Evaluator:
-        at = location_of(at, patch)
-        if (at, patch) not in self._homes:
-            sites = None if patch is None else sites_on(self.geometry, at, patch)
-            self._homes[at, patch] = Evaluator(self, sites, 2, "nan", at)
-        return self._homes[at, patch]
+        """On the training mesh, where the solver would have it."""
+        if self.alignment is None:
+            return self._stored(at, patch)
+        key = location_of(at, patch), patch, False
+        if key not in self._homes:
+            self._homes[key] = self.on(OwnSites(self.moved_mesh, patch), at=key[0])
+        return self._homes[key]
+
+    def _stored(self, at: str, patch: str | None = None) -> Evaluator:
+        """On the vertices, cells or faces that the values belong to."""
+        key = location_of(at, patch), patch, True
+        if key not in self._homes:
+            sites = None if patch is None else sites_on(self.geometry, key[0], patch)
+            self._homes[key] = Evaluator(self, sites, 2, "nan", key[0])
+        return self._homes[key]
 
     def predict(
         self,
@@ -147,6 +163,7 @@ class ReducedModel(ModelContents):
 
         Args:
             study: runs on any mesh. If their shapes differ, each is compared on its own.
+                A cycle is compared with each run after one shift of its phase.
             field: may be left out where the model has one.
             at: "vertices", or "cells" or "faces" for the error against the solver's own values.
             patch: the name of a patch, for the error on its faces.
@@ -161,6 +178,22 @@ class ReducedModel(ModelContents):
         return misfit(
             self, self.on, self.field(field), study, location_of(at, patch), patch
         ).relative
+
+    def period(self, parameters: Any) -> Any:
+        """The period of a model that was trained with `periodic`.
+
+        Args:
+            parameters: as for `predict`, but time may be left out.
+
+        Returns:
+            A float, or (sets,).
+
+        Example:
+            >>> round(wake.period({"speed": 1.25}), 3)
+            0.8
+        """
+        cycle, sets = self.periodic(), self.space.timeless(parameters)
+        return cycle.periods(sets) if sets.several else float(cycle.periods(sets)[0])
 
     def error_bound(self, parameters: Any, field: str | None = None, *, at: str = VERTICES) -> Any:
         """A relative error that about nine predictions in ten stay under, on the training mesh.

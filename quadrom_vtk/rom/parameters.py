@@ -76,10 +76,12 @@ class ParameterSpace:
     """All of a study's parameters. Those that never varied are accepted, and have no effect.
 
     Where the runs lie on a line or plane, each row (n, c) of `ties` says n . scaled = c.
+    The parameter that is `endless`, a cycle's time, may take any value.
     """
 
     parameters: tuple[Parameter, ...]
     ties: FloatArray
+    endless: str | None = None
 
     def __post_init__(self) -> None:
         expect(self.varying, "no parameter varies")
@@ -102,6 +104,17 @@ class ParameterSpace:
         if not quiet:
             self._warn_outside(columns, inputs)
         return ParameterSets(rows, bool(shapes))
+
+    def timeless(self, given: Any) -> ParameterSets:
+        """The same for what does not depend on the `endless` time, which may be left out."""
+        if isinstance(given, ParameterSets):
+            return given
+        if not isinstance(given, Mapping):
+            values = np.atleast_1d(_numbers(given, "The parameters"))
+            if values.shape[-1] != len(self.varying) - 1:
+                return self.parse(given)
+            given = dict(zip((p.name for p in self.varying), values.T, strict=False))
+        return self.parse({self.endless: 0.0, **given})
 
     def inputs(self, given: Any, *, quiet: bool = False) -> tuple[FloatArray, bool]:
         """Users' values as scaled rows, and whether they gave several sets or one."""
@@ -136,7 +149,7 @@ class ParameterSpace:
             values = np.ravel(columns.get(p.name, p.low))
             slack = _SLACK * (abs(p.low) if p.log or p.low == p.high else p.high - p.low)
             beyond = (values < p.low - slack) | (values > p.high * (1 + _SLACK * p.log) + slack)
-            if beyond.any():
+            if beyond.any() and p.name != self.endless:
                 effect = "extrapolates" if p.low < p.high else "ignores it"
                 warn(
                     f"{p.name} = {values[beyond][0]:g} is outside the trained range "

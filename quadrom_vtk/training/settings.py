@@ -69,6 +69,11 @@ class Settings:
     seed: int = 0
     device: str = "cpu"
     progress: bool | None = None
+    clip: bool = True
+    validate: bool = True
+    align: bool | None = None
+    periodic: bool = False
+    skip_bad: bool = False
 
     def __post_init__(self) -> None:
         _one_of("method", self.method, METHODS, optional=False)
@@ -76,6 +81,8 @@ class Settings:
         _one_of("regressor", self.regressor, REGRESSORS)
         _one_of("kernel", self.kernel, KERNELS)
         _one_of("centre", self.centre, (True, False))
+        _one_of("align", self.align, (True, False))
+        _one_of("periodic", self.periodic, (True, False))
         _one_of("preset", self.preset, ("paper",))
         _one_of("sampling", self.sampling, SAMPLINGS)
         for name, least in (("rank", 1), ("max_rank", 1), ("steps", 1), ("folds", 1), ("seed", 0)):
@@ -105,6 +112,10 @@ class Settings:
                 )
         if self.rank is not None and (self.energy is not None or self.max_rank is not None):
             raise QuadROMError("rank fixes the rank. Leave out energy and max_rank, or rank.")
+        if self.align and self.periodic:
+            raise QuadROMError(
+                "The fronts of a cycle cannot be aligned. Leave out align or periodic."
+            )
         if self.kernel is not None and self.regressor not in (None, "rbf"):
             raise QuadROMError(f"The regressor {self.regressor!r} takes no kernel. Leave it out.")
         if self.sampling is not None and not _is(self.vertices, Real):
@@ -114,6 +125,17 @@ class Settings:
     def rank_rule(self) -> RankRule:
         free = self.energy is not None or self.max_rank is not None or self.method == "auto"
         return RankRule(self.rank or (None if free else DEFAULT_RANK), self.energy, self.max_rank)
+
+    @property
+    def kept(self) -> int | None:
+        """How many directions of the snapshots the model will use, where that is known."""
+        fixed = self.rank_rule.fixed
+        return fixed and fixed + (self.centre or self.method == "auto")
+
+    @property
+    def may_align(self) -> bool:
+        """Whether it is for the training to find out if aligning helps."""
+        return self.align is None and self.method == "auto"
 
     @property
     def search(self) -> Search:

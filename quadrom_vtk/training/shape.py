@@ -69,8 +69,7 @@ class Shapes:
 
     def model(self) -> Shape:
         """That of all the runs, with its error on some that were held out."""
-        study, design, fit = self.study, self._design, self._fit(np.zeros(0, np.int64))
-        values = self._data.lift(fit.directions)
+        study, design = self.study, self._design
         folds = all_folds(self._data, design)
         folds = folds[: affordable(folds, design, True)]
         gaps = [
@@ -79,14 +78,24 @@ class Shapes:
             for row, mesh in zip(self.scored(held), self.predicted(held), strict=True)
         ]
         runs = sum(design[self.scored(held)].count for held in folds)
+        return replace(
+            self.fitted(),
+            margin=_MARGIN * max((one.largest for one in gaps), default=0.0),
+            error=shape_error(gaps, runs, study.remeshed) if gaps else None,
+        )
+
+    def fitted(self) -> Shape:
+        """The same, with no error measured."""
+        fit = self._fit(np.zeros(0, np.int64))
+        values = self._data.lift(fit.directions)
         return Shape(
             parameters=fit.base.space.varying,
             weights=fit.weight_map,
             values=values,
             watched=self._watched(fit, values),
-            remeshed=study.remeshed,
-            margin=_MARGIN * max((one.largest for one in gaps), default=0.0),
-            error=shape_error(gaps, runs, study.remeshed) if gaps else None,
+            remeshed=self.study.remeshed,
+            margin=0.0,
+            error=None,
         )
 
     def _fit(self, held: IntArray) -> Fit:

@@ -77,8 +77,8 @@ def suggest(
 def guide(study: Study, field: str | None) -> ReducedModel:
     """A quick model whose errors come from the spacing of the runs, not from missing modes."""
     fields = chosen_fields(study, field, False)
-    settings = Settings(method="pod", max_rank=len(study))
-    return train_model(study, fields, settings, cells=False, validate=False)
+    settings = Settings(method="pod", max_rank=len(study), validate=False)
+    return train_model(study, fields, settings, cells=False)
 
 
 def run_parameters(model: ReducedModel) -> list[Parameter]:

@@ -99,7 +99,7 @@ def read(path: PathLike, /, parameters: Any = None, *, refine: int = 0, **option
     model = read_model(path)
     named = {p.name: options.pop(p.name) for p in model.space.parameters if p.name in options}
     values = completed(model, _joined(parameters, named))
-    own = ModelMesh(model, refine)
+    own = ModelMesh(model, refine, aligned=False)
     accessor = Accessor(pyvista.wrap(own.grid))
     accessor._own = own
     result = accessor.predict(model, values, **options)

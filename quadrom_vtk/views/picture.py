@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.geometry.axes import spanning_axes
 from quadrom_vtk.geometry.mesh import VERTICES, Mesh
+from quadrom_vtk.rom.accuracy.phase import Match
 from quadrom_vtk.rom.accuracy.scoring import own_parameters, read_own
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.study.study import Study
@@ -25,9 +26,11 @@ def comparison(model: ReducedModel, run: Study, field: str | None = None) -> Fig
     part = model.field(field)
     values = {name: float(column[0]) for name, column in own_parameters(model, run).items()}
     truth, mesh = read_own(run, 0, part.source, part.magnitude, VERTICES), run.own_mesh(0)
-    prediction = (
-        model.on(mesh.points, outside="nearest").predict(values, field).reshape(truth.shape)
-    )
+    there, shifted = model.on(mesh.points, outside="nearest"), model.space.parse(values)
+    if cycle := model.cycle:
+        match = Match(there.amplitudes(shifted, part), [truth], np.ones(len(truth)))
+        shifted.rows[:, -1] += match.shift(cycle.turns(shifted)) * cycle.periods(shifted)
+    prediction = there.predict(shifted, field).reshape(truth.shape)
     shown = [_scalar(truth), _scalar(prediction), np.linalg.norm(prediction - truth, axis=1)]
     canvas = Canvas(mesh, int(shown[2].argmax()))
     figure, panels = canvas.panels(3)
@@ -36,6 +39,7 @@ def comparison(model: ReducedModel, run: Study, field: str | None = None) -> Fig
     canvas.draw(panels[1], shown[1], "prediction", limits)
     canvas.draw(panels[2], shown[2], "size of the error", colours="magma")
     at = ", ".join(f"{name} = {value:g}" for name, value in values.items())
+    at += ", after a shift of phase" * bool(cycle)
     figure.suptitle(f"{part.name} at {at}", parse_math=False)
     return figure
 

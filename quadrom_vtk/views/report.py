@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from quadrom_vtk.files import PathLike, replacing
 from quadrom_vtk.rom.accuracy.scorecard import scorecards
 from quadrom_vtk.rom.accuracy.validation import LABELS
-from quadrom_vtk.rom.describe import notes, shape_notes
+from quadrom_vtk.rom.describe import motion_notes, notes
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.study.study import Study
@@ -59,7 +59,7 @@ def report(model: ReducedModel, study: Study | None, path: PathLike) -> None:
         _tag("h1", title),
         _tag("p", f"Trained on {facts['snapshots']} snapshots of {facts['vertices']:,} vertices."),
         _table(("parameter", "from", "to", "scale"), ranges),
-        *(_tag("p", note) for note in shape_notes(model)),
+        *(_tag("p", note) for note in motion_notes(model)),
         *(piece for part in model.parts for piece in _field(model, part, study)),
         "</body></html>\n",
     ]
@@ -76,7 +76,7 @@ def _field(model: ReducedModel, part: FieldModel, study: Study | None) -> Iterat
     cards = [] if study is None else scorecards(model, study, part.name)
     card = next(iter(cards), None)
     scored = None if card is None or study is None else (card, study.parameters)
-    for parameter in model.parameters:
+    for parameter in model.parameters[: len(part.parameters)]:
         heading = f"Error against {parameter.name}"
         yield _tag("h3", heading)
         yield _image(charts.error_against(parameter, model, part, scored), heading)

@@ -25,7 +25,7 @@ class Scene:
 
     A solid is cut by three planes through its centre, since its walls seldom show anything.
     `plane` (1 or 2, 3) spans a flat scene, and is None for one that has depth. On a `ModelMesh`
-    whose shape changes, the surface and the walls move with it.
+    that moves, the surface and the walls move with it.
     """
 
     def __init__(self, model: ReducedModel, mesh: Any, field: str | None) -> None:
@@ -40,8 +40,8 @@ class Scene:
         if cuts:
             self.walls, self.surface = self.surface, _merged(cuts)
         self._evaluator = (own or model).on(self.surface, order=2, outside="nan", at=VERTICES)
-        self._model, self._moving = model, []
-        for one in (self.surface, self.walls) if own and model.shape else ():
+        self._model, self._moving, self._shape = model, [], own.shape if own else None
+        for one in (self.surface, self.walls) if self._shape else ():
             if one is not None:
                 points = np.array(one.points, np.float64)
                 self._moving.append((one, points, Transfer(model.geometry, points, "nearest")))
@@ -64,7 +64,7 @@ class Scene:
         """Put the points where they are at those parameters."""
         model = self._model
         if self._moving:
-            moved = model.moved_mesh(model.space.parse(parameters, quiet=True))
+            moved = model.moved_mesh(model.space.parse(parameters, quiet=True), aligned=True)
             for one, points, transfer in self._moving:
                 one.points = points + transfer.carry(moved.points - model.geometry.points, 1)
 
@@ -73,7 +73,7 @@ class Scene:
         outline, model = self.walls or self.surface, self._model
         places = [np.array(outline.points, np.float64)]
         if self._moving and model.shape:
-            ends = np.vstack([sign * np.eye(len(self.parameters)) for sign in (-0.5, 0.5)])
+            ends = np.vstack([sign * np.eye(len(model.shape.parameters)) for sign in (-0.5, 0.5)])
             _, points, transfer = self._moving[-1]
             for weights in model.shape.weights(ends):
                 shift = combination(weights, model.shape.values) - model.geometry.points

@@ -51,13 +51,14 @@ def plot(
     Args:
         model: a model or its file.
         mesh: any data set or multiblock; by default the training mesh, which moves with the
-            sliders if the model's shape changes.
+            sliders if the model's shape changes or its fronts are aligned.
         refine: how many times to halve the mesh's edges.
         parameters: the values to start at; by default the middle of each range.
         field: by default the model's first. A vector is shown by its length.
         correction: start with the correction, not the field.
         screenshot: a .png or .jpg file to write.
-        gif: a .gif file to write, in which one parameter crosses its trained range.
+        gif: a .gif file to write, in which one parameter crosses its trained range, or a cycle's
+            time one period.
         sweep: that parameter; by default time, or else the first.
         frames: of the GIF; by default 30.
         show: False returns the `pyvista.Plotter` with its sliders, to add to and then show.
@@ -120,6 +121,8 @@ def _sweep(
     if not (isinstance(frames, Integral) and 2 <= frames <= _MOST_FRAMES):
         raise QuadROMError(f"frames is {frames!r}. Give a whole number from 2 to {_MOST_FRAMES}.")
     steps = known[name].unscaled(np.linspace(-0.5, 0.5, frames))
+    if model.cycle and name == model.time_parameter:  # One period, so that the loop has no jump.
+        steps = steps[0] + model.period(values) * np.arange(frames) / frames
     return [values | {name: float(step)} for step in steps]
 
 

@@ -51,7 +51,8 @@ class Bound:
             return "at the training vertices only, not in the cells"
         averaged = self.at == VERTICES and self.part.solved_at == CELLS
         place = PLACES[FACES if self.at == FACES else self.asked]
-        return place + " (against the solver's cells, averaged there)" * averaged
+        place += " (against the solver's cells, averaged there)" * averaged
+        return place + ", after a shift of phase" * bool(self.part.harmonics)
 
     def lines(self) -> list[str]:
         """The bound in words."""

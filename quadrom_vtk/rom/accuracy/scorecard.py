@@ -31,6 +31,7 @@ class Scorecard:
     bounds: FloatArray
     seen: BoolArray
     variation: float | None
+    shifted: bool
 
     @classmethod
     def of(
@@ -40,9 +41,11 @@ class Scorecard:
         sets, found = own_parameters(model, study), misfit(model, model.on, part, study, at)
         inputs = part.inputs(model.space.parse(sets))
         seen = distances(inputs, part.estimate.centres).min(axis=1) < 1e-9
-        sites = None if model.shape or study.moves else sites_on(study.geometry, at)
+        sites = None if model.mover(True) or study.moves else sites_on(study.geometry, at)
         bounds = model.on(sites, at=at).error_bound(sets, field)
-        return cls(part.name, at, found, bounds, seen, part.expansions[at].variation)
+        return cls(
+            part.name, at, found, bounds, seen, part.expansions[at].variation, bool(model.cycle)
+        )
 
     @property
     def errors(self) -> FloatArray:
@@ -57,6 +60,7 @@ class Scorecard:
             "variation": self.variation,
             "bounds": self.bounds.tolist(),
             "trained_on": self.seen.tolist(),
+            **({"phase_shifted": True} if self.shifted else {}),
         }
 
     def lines(self, names: Sequence[str]) -> list[str]:
@@ -69,6 +73,8 @@ class Scorecard:
             f"{np.median(errors):.2e}, worst {errors.max():.2e} ({names[int(errors.argmax())]}).",
             f"The mean error is {in_units(absolute, peak, self.variation)}.",
         ]
+        if self.shifted and self.at == VERTICES:
+            lines.append("Errors are counted after one shift of phase for each run.")
         if unseen.any():
             held = (errors <= self.bounds)[unseen].sum()
             lines.append(f"The 90 % bound held for {held} of the {unseen.sum()} unseen ones.")

@@ -7,10 +7,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.errors import QuadROMError, choices
+from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.geometry.mesh import VERTICES, Mesh
 from quadrom_vtk.geometry.sites import sites_on
+from quadrom_vtk.rom.accuracy.phase import Match
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.field import FieldModel
@@ -29,6 +30,9 @@ class SnapshotSource(Protocol):
     def parameters(self) -> Mapping[str, FloatArray]: ...
     @property
     def field_names(self) -> tuple[str, ...]: ...
+    @property
+    def runs(self) -> IntArray: ...
+
     @property
     def moves(self) -> bool: ...
     def own_mesh(self, row: int) -> Mesh: ...
@@ -104,9 +108,11 @@ def misfit(
     _check_field(part, study)
     study.snapshots(part.source, slice(0), at=at)  # The study names what it lacks.
     mesh, sets = study.geometry, model.space.parse(own_parameters(model, study), quiet=True)
-    if model.shape or study.moves:
-        found = [_own(model, on, part, study, at, patch, *pair) for pair in enumerate(sets.each())]
-        return Misfit(*np.transpose(found))
+    if model.mover(True) or model.cycle or study.moves:
+        found = np.zeros((len(study), 3))
+        for rows in _together(model, study, sets):
+            found[rows] = list(_own(model, on, part, study, at, patch, rows, sets))
+        return Misfit(*found.T)
     places = slice(0, mesh.count(at)) if patch is None else mesh.patches.faces_of(patch)
     there = Evaluator(model, sites_on(mesh, at, patch), 2, "nan", at)
     if not there.valid.all():
@@ -126,6 +132,15 @@ def misfit(
     return Misfit(relative, np.sqrt(errors / (volumes[places].sum() or 1.0)), np.sqrt(largest))
 
 
+def _together(model: ModelContents, study: SnapshotSource, sets: ParameterSets) -> list[IntArray]:
+    """The rows that one prediction serves: for a cycle those of a run, and else each alone."""
+    if model.cycle is None:
+        return list(np.arange(len(study))[:, None])
+    runs = np.unique(np.column_stack([study.runs, sets.rows[:, :-1]]), axis=0, return_inverse=True)
+    order = np.argsort(sets.rows[:, -1])
+    return [order[runs[1].ravel()[order] == run] for run in range(len(runs[0]))]
+
+
 def _own(
     model: ModelContents,
     on: Callable[..., Evaluator],
@@ -133,23 +148,63 @@ def _own(
     study: SnapshotSource,
     at: str,
     patch: str | None,
-    row: int,
+    rows: IntArray,
     sets: ParameterSets,
-) -> tuple[float, float, float]:
-    """One snapshot's `Misfit`, on its own mesh."""
-    mesh = study.own_mesh(row)
+) -> Iterator[tuple[float, float, float]]:
+    """The `Misfit` of each of some snapshots, on their own mesh."""
+    mesh, sets = study.own_mesh(rows[0]), ParameterSets(sets.rows[rows], True)
     places = slice(None) if patch is None else mesh.patches.faces_of(patch)
     there = on(sites_on(mesh, at, patch), outside="nearest", at=at)
-    truth = read_own(study, row, part.source, part.magnitude, at)[places]
-    squares = ((there.predict(sets, part.name).reshape(truth.shape) - truth) ** 2).sum(axis=1)
-    # A shape that is predicted badly adds to the error. One in another place is a mistake.
-    if there.valid.mean() < (0.5 if model.shape else 1):
-        raise _outside(there, at)
-    volumes = volume_weights(mesh, at)[places] if part.volume_weighted else np.ones(len(truth))
-    norm = np.sqrt(volumes @ (truth**2).sum(axis=1))
+    volumes = (volume_weights(mesh, at) if part.volume_weighted else np.ones(mesh.count(at)))[
+        places
+    ]
     typical = part.expansions.get(at, part.expansions[VERTICES]).typical_norm
-    error = np.sqrt(volumes @ squares)
-    return error / denominators(norm, typical), error / np.sqrt(volumes.sum()), squares.max() ** 0.5
+
+    def truths() -> Iterator[FloatArray]:
+        return (read_own(study, row, part.source, part.magnitude, at)[places] for row in rows)
+
+    if cycle := model.cycle:
+        match = Match(there.amplitudes(sets.each()[0], part), truths(), volumes)
+        if match.start_up:
+            warn(
+                "A run is still starting up before time "
+                f"{sets.rows[match.start_up, -1]:g}, and the model is of the cycle alone. Those "
+                "steps count among the errors: to leave them out, read only later times."
+            )
+        sets.rows[:, -1] += match.shift(cycle.turns(sets)) * cycle.periods(sets)
+    for one, truth in zip(sets.each(), truths(), strict=True):
+        squares = ((there.predict(one, part.name).reshape(truth.shape) - truth) ** 2).sum(axis=1)
+        # A shape that is predicted badly adds to the error. One in another place is a mistake.
+        if there.valid.mean() < (0.5 if model.shape else 1):
+            raise _outside(there, at)
+        norm, error = np.sqrt(volumes @ (truth**2).sum(axis=1)), np.sqrt(volumes @ squares)
+        yield (
+            error / denominators(norm, typical),
+            error / volumes.sum() ** 0.5,
+            squares.max() ** 0.5,
+        )
+
+
+def period_errors(
+    model: ModelContents, on: Callable[..., Evaluator], part: FieldModel, study: SnapshotSource
+) -> FloatArray:
+    """The period's relative error for each run that oscillates, for a period at the least.
+
+    A run's period is that with which the predicted cycle fits it best.
+    """
+    cycle, sets = model.periodic(), model.space.parse(own_parameters(model, study), quiet=True)
+    errors = []
+    for rows in _together(model, study, sets):
+        one, mesh = ParameterSets(sets.rows[rows[:1]], False), study.own_mesh(rows[0])
+        turns = sets.rows[rows, -1] / cycle.periods(one)
+        amplitudes = on(mesh.points, outside="nearest").amplitudes(one, part)
+        truths = [read_own(study, row, part.source, part.magnitude, VERTICES) for row in rows]
+        swing = max(np.linalg.norm(truth - truths[0]) for truth in truths)
+        if np.ptp(turns) > 1 and swing > 0.1 * np.linalg.norm(amplitudes[1:]) > 1e-3 * swing:
+            errors.append(
+                abs(Match(amplitudes, truths, np.ones(len(mesh.points))).speed(turns) - 1)
+            )
+    return np.array(errors)
 
 
 def _outside(there: Evaluator, at: str) -> QuadROMError:

@@ -16,6 +16,7 @@ from quadrom_vtk.rom.accuracy.estimate import ErrorEstimate
 from quadrom_vtk.rom.accuracy.lattice import Lattice
 from quadrom_vtk.rom.accuracy.validation import Score, Validation
 from quadrom_vtk.rom.correction import Correction
+from quadrom_vtk.rom.cycle import Cycle
 from quadrom_vtk.rom.field import Expansion, FieldModel
 from quadrom_vtk.rom.file import schema
 from quadrom_vtk.rom.model import ReducedModel
@@ -49,6 +50,7 @@ _MAKERS: dict[Record, Callable[..., Any]] = {
     schema.FIELD: FieldModel,
     schema.SHAPE_ERROR: ShapeError,
     schema.SHAPE: Shape,
+    schema.CYCLE: Cycle,
     schema.MODEL: ReducedModel,
 }
 

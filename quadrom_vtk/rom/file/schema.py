@@ -30,7 +30,7 @@ MESH = Record(
     patches=PATCHES,
 )
 PARAMETER = Record("parameter", name=str, low=float, high=float, log=bool)
-SPACE = Record("space", parameters=ListOf(PARAMETER), ties=FLOATS)
+SPACE = Record("space", parameters=ListOf(PARAMETER), ties=FLOATS, endless=Nullable(str))
 
 RBF = Record("regressor", kernel=str, centres=FLOATS, widths=FLOATS, weights=FLOATS)
 NETWORK = Record("network", layers=ListOf(FLOATS))
@@ -99,6 +99,7 @@ FIELD = Record(
     trained_vertices=Nullable(INTEGERS),
     solved_at=Nullable(str),
     limits=Row(Nullable(float), Nullable(float)),
+    harmonics=int,
 )
 SHAPE_ERROR = Record(
     "shape's error", runs=int, mean=float, largest=float, worst=float, boundary=bool
@@ -113,6 +114,9 @@ SHAPE = Record(
     margin=float,
     error=Nullable(SHAPE_ERROR),
 )
+CYCLE = Record(
+    "cycle", parameters=ListOf(PARAMETER), log_period=RBF, start=float, error=Nullable(float)
+)
 MODEL = Record(
     "model",
     geometry=MESH,
@@ -120,4 +124,6 @@ MODEL = Record(
     time_parameter=Nullable(str),
     parts=ListOf(FIELD),
     shape=Nullable(SHAPE),
+    alignment=Nullable(SHAPE),
+    cycle=Nullable(CYCLE),
 )

@@ -11,13 +11,14 @@ Arrays = dict[str, NDArray[Any]]
 
 
 def _from_1(model: dict[str, Any], added: Arrays) -> None:
-    """Version 1 has no patches or shape, a basis at the vertices alone, and one set of scales."""
+    """Version 1 has a basis at the vertices alone, one set of scales, and nothing that moves."""
     patches: dict[str, Any] = {"names": []}
     for name, size in (("starts", 1), ("connectivity", 0), ("offsets", 1), ("cells", 0)):
         patches[name] = f"patch {name}"
         added[patches[name]] = np.zeros(size, np.int64)
     model["geometry"]["patches"] = patches
-    model["shape"] = None
+    model.update(shape=None, alignment=None, cycle=None)
+    model["space"]["endless"] = None
     for part in model["parts"]:
         vertices = {name: part.pop(name) for name in ("typical_norm", "estimate", "validation")}
         vertices.update(gram=None, variation=None)
@@ -28,7 +29,7 @@ def _from_1(model: dict[str, Any], added: Arrays) -> None:
                 score["options"] = []
         part["expansions"] = {"vertices": {"values": part.pop("vertex_values"), **vertices}}
         part["weights"] = {**part.pop("dynamics"), "centred": False}
-        part.update(solved_at=None, limits=[None, None])
+        part.update(solved_at=None, limits=[None, None], harmonics=0)
         part["parameters"] = [p for p in model["space"]["parameters"] if p["low"] < p["high"]]
 
 

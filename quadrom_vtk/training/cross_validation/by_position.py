@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from quadrom_vtk.geometry.mesh import VERTICES, Mesh
 from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.accuracy.scoring import denominators, read_own, squared_norms, volume_weights
 from quadrom_vtk.rom.placement import Placement, place_in_shape
+from quadrom_vtk.study.study import Study
 from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.pod.compression import Compressed, norms_of
 from quadrom_vtk.training.scoring import Scorer
@@ -22,14 +23,29 @@ _MOST_KEPT = 2_000_000
 
 
 class ByPosition:
-    """Scores fits of a study whose `shapes` differ."""
+    """Scores fits of a `study` against what the solver wrote, in the `shapes` that it has."""
 
-    def __init__(self, shapes: Shapes) -> None:
-        self.shapes = shapes
+    #: The folds, if they are not for each field to choose.
+    folds: list[IntArray] | None = None
+
+    def __init__(self, study: Study, shapes: Shapes | None) -> None:
+        self.study, self.shapes = study, shapes
         self._kept: dict[tuple[bytes, int, tuple[str, ...], str], Placement] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_kept": {}}
+
+    def scored(self, held: IntArray) -> IntArray:
+        """The snapshots of a fold to compare."""
+        return self.shapes.scored(held) if self.shapes else held
+
+    def for_fold(self, held: IntArray) -> ByPosition:
+        """The same for the study that a training without the snapshots `held` would have made."""
+        return self
+
+    def least_added(self, located: Sequence[Compressed]) -> dict[str, float]:
+        """By location, an error that going to a run's own mesh is known to add."""
+        return {}
 
     def errors(
         self, fits: Sequence[Fit], located: Sequence[Compressed], held: IntArray, weights: Any
@@ -38,34 +54,63 @@ class ByPosition:
 
         `weights` has each fit's for those snapshots.
         """
-        rows, (data, *twins) = self.shapes.scored(held), located
+        rows, (data, *twins) = self.scored(held), located
         at_vertices = [Scorer(data).fields(*pair) for pair in zip(fits, weights, strict=True)]
         fields = {one.snapshots.at: [Scorer(one).fields(fits[0], weights[0])] for one in twins}
-        kind, fields[VERTICES] = tuple(fields), at_vertices
-        for place, (row, mesh) in enumerate(zip(rows, self.shapes.predicted(held), strict=True)):
-            own, errors = self.shapes.study.own_mesh(row), []
-            for one in located:
-                at = one.snapshots.at
-                key = held.tobytes(), row, (VERTICES,) if at == VERTICES else kind, at
-                there = self._kept.get(key) or self._placement(mesh, own, key)
-                parts = [[field[place] for field in fields[source]] for source in there.sources]
-                predicted = there.carry(np.concatenate(parts, axis=1), 2, np.float64)
-                errors.append(_relative(predicted, one, own, row))
-            yield np.concatenate([errors[0][:1], *errors[1:], errors[0][1:]])
+        fields[VERTICES] = at_vertices
+        meshes = self.shapes.predicted(held) if self.shapes else [self.study.geometry] * len(rows)
+        for place, (row, mesh) in enumerate(zip(rows, meshes, strict=True)):
+            own = {at: [field[place] for field in every] for at, every in fields.items()}
+            yield self.compared(own, mesh, located, row, held)
+
+    def compared(
+        self,
+        fields: Mapping[str, Sequence[FloatArray]],
+        mesh: Mesh,
+        located: Sequence[Compressed],
+        row: int,
+        held: IntArray,
+    ) -> FloatArray:
+        """Those errors at one snapshot, for some `fields` (n, C) at each location of `mesh`."""
+        own, errors = self.study.own_mesh(row), []
+        kind = tuple(at for at in fields if at != VERTICES)
+        for one in located:
+            at = one.snapshots.at
+            key = held.tobytes(), row, (VERTICES,) if at == VERTICES else kind, at
+            there = self._kept.get(key) or self._placement(mesh, own, key)
+            values = np.concatenate([fields[source] for source in there.sources], axis=1)
+            errors.append(self.relative(there.carry(values, 2, np.float64), one, own, row, held))
+        return np.concatenate([errors[0][:1], *errors[1:], errors[0][1:]])
 
     def _placement(
         self, mesh: Mesh, own: Mesh, key: tuple[bytes, int, tuple[str, ...], str]
     ) -> Placement:
+        if mesh is own:
+            return Placement(mesh, key[3])
         placement = place_in_shape(mesh, sites_on(own, key[3]), key[2], "nearest")
         if sum(len(one.valid) for one in (placement, *self._kept.values())) <= _MOST_KEPT:
             self._kept[key] = placement
         return placement
 
+    def relative(
+        self, predicted: FloatArray, data: Compressed, own: Mesh, row: int, held: IntArray
+    ) -> FloatArray:
+        """The errors (K,) of some predictions (K, n, C) of one snapshot of the fold `held`."""
+        of = data.snapshots
+        truth = read_own(of.study, row, of.name, of.magnitude, of.at)
+        return relative_errors(predicted, truth, data, volumes_on(own, data))
 
-def _relative(predicted: FloatArray, data: Compressed, own: Mesh, row: int) -> FloatArray:
-    """The errors of some predictions (K, n, C) of one snapshot."""
+
+def volumes_on(own: Mesh, data: Compressed) -> FloatArray:
+    """The weights (n,) of a run's own places."""
     of = data.snapshots
-    truth = read_own(of.study, row, of.name, of.magnitude, of.at)
-    scale = 1.0 if of.volumes is None else np.sqrt(volume_weights(own, of.at))[:, None]
+    return np.ones(own.count(of.at)) if of.volumes is None else volume_weights(own, of.at)
+
+
+def relative_errors(
+    predicted: FloatArray, truth: FloatArray, data: Compressed, volumes: FloatArray
+) -> FloatArray:
+    """(K, n, C) against (n, C) -> (K,)."""
+    scale = np.sqrt(volumes)[:, None]
     norm = denominators(np.sqrt(squared_norms(truth[None] * scale)), norms_of(data.coordinates)[1])
     return np.maximum(np.sqrt(squared_norms((predicted - truth) * scale)) / norm, data.resolution)

@@ -12,10 +12,11 @@ from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.training.cross_validation.baselines import baselines, fit_baselines
 from quadrom_vtk.training.cross_validation.by_position import ByPosition
 from quadrom_vtk.training.cross_validation.folds import affordable, all_folds
+from quadrom_vtk.training.derived import DerivedStudy
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.methods import fit_method
-from quadrom_vtk.training.pod.compression import Compressed
+from quadrom_vtk.training.pod.compression import Compressed, compress
 from quadrom_vtk.training.pod_rbf import fit_pod_rbf
 from quadrom_vtk.training.scoring import Scorer
 from quadrom_vtk.training.settings import Settings
@@ -48,7 +49,7 @@ def hold_out(
     `twins` are the same snapshots in the cells and on the faces.
     """
     data, design = fit.base.data, fit.base.design
-    folds = all_folds(data, design)
+    folds = (by_position and by_position.folds) or all_folds(data, design)
     usual = affordable(folds, design, by_position is not None)
     dear = dear or settings.method == "auto" or by_position is not None
     folds = folds[: settings.folds or affordable(folds, design, dear)]
@@ -59,12 +60,16 @@ def hold_out(
     task = partial(
         fold_errors, data, design, settings, twins=twins, rivals=rivals, by_position=by_position
     )
+    if isinstance(data.snapshots.study, DerivedStudy):  # It has no file that workers could open.
+        workers = None
     errors = np.hstack(list((workers.map if workers else map)(task, folds)))
     own = dict(zip((one.snapshots.at for one in (data, *twins)), errors, strict=False))
     others = list(zip(rivals, errors[len(own) :], strict=False))
     unmoved = zip(own, errors[len(own) + len(rivals) :], strict=False)
     beside = {at: np.sqrt(np.maximum(own[at] ** 2 - found**2, 0)) for at, found in unmoved}
-    rows = np.concatenate(list(map(by_position.shapes.scored, folds)) if by_position else folds)
+    for at, least in (by_position.least_added([data, *twins]) if by_position else {}).items():
+        beside[at] = np.maximum(beside[at], least)
+    rows = np.concatenate(list(map(by_position.scored, folds)) if by_position else folds)
     return HeldOut(rows, own, others, None if len(folds) == usual else len(folds), beside)
 
 
@@ -83,13 +88,17 @@ def fold_errors(
     There is a row for the model, one for it at each of the `twins`, and one for each rival.
     `by_position` takes them on the runs' own meshes, and adds the model's rows on the study's mesh.
     """
+    if by_position and (fresh := by_position.for_fold(held)) is not by_position:
+        by_position = fresh
+        located = (replace(one.snapshots, study=by_position.study) for one in (data, *twins))
+        data, *twins = (compress(one, settings.kept) for one in located)
     base = fit_pod_rbf(data, design, np.delete(np.arange(len(design)), held), settings)
     own = fit_method(base, settings)[0]
     pairs = [(own, where) for where in (data, *twins)]
     fits = fit_baselines(base, list(rivals))
     if by_position is None:
         return _on_the_studys_mesh([*pairs, *((fit, data) for fit in fits)], design, held)
-    rows = by_position.shapes.scored(held)
+    rows = by_position.scored(held)
     weights = [fit.weights(design[rows]) for fit in (own, *fits)]
     errors = list(by_position.errors([own, *fits], [data, *twins], held, weights))
     return np.vstack([np.transpose(errors), _on_the_studys_mesh(pairs, design, rows)])

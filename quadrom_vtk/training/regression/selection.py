@@ -80,7 +80,7 @@ def candidates(design: Design, pod: Pod, search: Search) -> list[Candidate]:
         closeness = {
             axis: np.where(noise, 1, _closeness(inputs, groups)) for axis, groups in ways.items()
         }
-        for regressor, rbf in _regressors(inputs, targets, search, wide):
+        for regressor, rbf in regressors(inputs, targets, search, wide):
             found = []
             for axis, groups in ways.items():
                 misfit = ((rbf.left_out(inputs, targets, groups) - targets) / norms) ** 2
@@ -112,9 +112,10 @@ def _closeness(inputs: FloatArray, groups: IntArray) -> float:
     return float(np.exp(min(new - own, 0)))
 
 
-def _regressors(
+def regressors(
     inputs: FloatArray, targets: FloatArray, search: Search, wide: bool
 ) -> Iterator[tuple[str, Rbf]]:
+    """Those that the search leaves open, each with its kind."""
     count, dimension = inputs.shape
     if search.regressor != "gp":
         spacing = count ** (-1 / dimension)

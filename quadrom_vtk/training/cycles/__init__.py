@@ -1,0 +1,1 @@
+"""Runs that are limit cycles: their periods and harmonics, and the model of those."""
