@@ -75,7 +75,10 @@ def signed_sizes(mesh):
     """A measure of each cell, by VTK or by hand, that changes sign if it turns inside out."""
     if mesh.max_cell_dimensionality == 3:
         return mesh.cell_quality("scaled_jacobian")["scaled_jacobian"]
-    corners = mesh.points[mesh.cells_dict[pv.CellType.TRIANGLE]]
+    [cells] = mesh.cells_dict.values()
+    if cells.shape[1] == 4:
+        cells = cells[:, [[0, 1, 2], [1, 2, 3], [2, 3, 0], [3, 0, 1]]].reshape(-1, 3)
+    corners = mesh.points[cells]
     return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2]
 
 

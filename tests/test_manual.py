@@ -8,6 +8,7 @@ import pytest
 
 import quadrom_vtk as qv
 from quadrom_vtk.jobs.demo import RUNS, WINGS
+from tests.fronts import front, fronts, period, shedding
 from tests.manual import run_page
 from tests.support import ROOT
 from tests.test_public_interface import flags
@@ -30,6 +31,17 @@ def test_shapes(tmp_path):
     shutil.copytree(WINGS.parent, tmp_path / "wings")
     inside, behind = run_page("docs/shapes.md", tmp_path)["probes"]
     assert np.isnan(inside).all() and 0 < behind[0] < 1
+
+
+def test_fronts(tmp_path):
+    fronts()[:5].save(tmp_path / "shocks.h5")
+    moved = run_page("docs/fronts.md", tmp_path)["moved"]
+    assert np.allclose(moved["p"], front(moved.points, 0.6), atol=0.05)
+
+
+def test_cycles(tmp_path):
+    shedding().save(tmp_path / "wakes.h5")
+    assert run_page("docs/cycles.md", tmp_path)["period"] == pytest.approx(period(1.4), rel=1e-3)
 
 
 def test_model_file(tmp_path):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from quadrom_vtk.cli.sources import study_from
-from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.errors import QuadROMError, warn
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
@@ -53,7 +53,15 @@ def runs_for(model: ReducedModel, arguments: argparse.Namespace, fields: Sequenc
     if arguments.time is None and model.time_parameter:
         arguments.time = "all"
     arguments.morph |= model.shape is not None and not arguments.resample
-    return chosen_runs(arguments, [model.field(name).source for name in fields])
+    study = chosen_runs(arguments, [model.field(name).source for name in fields])
+    if model.cycle is None:
+        return study
+    from quadrom_vtk.rom.accuracy.cycles import settled
+
+    kept = settled(model, study, fields[0])
+    if not kept.all():
+        warn(f"The runs' start-up is left out: {(~kept).sum()} of their {len(kept)} snapshots.")
+    return study[kept]
 
 
 def assignments(words: Sequence[str], flag: str, example: str) -> dict[str, str]:

@@ -21,15 +21,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
+    from quadrom_vtk.rom.accuracy.cycles import period_errors
     from quadrom_vtk.rom.accuracy.scorecard import scorecards, shape_score, statistics
-    from quadrom_vtk.rom.accuracy.scoring import period_errors
 
     model = load(arguments.model)
     names = arguments.field or model.field_names
     study = runs_for(model, arguments, names)
     cards = {name: scorecards(model, study, name) for name in names}
     shape = shape_score(model, study)
-    periods = period_errors(model, model.on, model.field(names[0]), study) if model.cycle else ()
+    periods = period_errors(model, study, names[0]) if model.cycle else ()
     if arguments.json:
         overall = statistics([own[0].errors for own in cards.values()])
         fields = {

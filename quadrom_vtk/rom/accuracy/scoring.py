@@ -110,7 +110,7 @@ def misfit(
     mesh, sets = study.geometry, model.space.parse(own_parameters(model, study), quiet=True)
     if model.mover(True) or model.cycle or study.moves:
         found = np.zeros((len(study), 3))
-        for rows in _together(model, study, sets):
+        for rows in together(model, study, sets):
             found[rows] = list(_own(model, on, part, study, at, patch, rows, sets))
         return Misfit(*found.T)
     places = slice(0, mesh.count(at)) if patch is None else mesh.patches.faces_of(patch)
@@ -132,7 +132,7 @@ def misfit(
     return Misfit(relative, np.sqrt(errors / (volumes[places].sum() or 1.0)), np.sqrt(largest))
 
 
-def _together(model: ModelContents, study: SnapshotSource, sets: ParameterSets) -> list[IntArray]:
+def together(model: ModelContents, study: SnapshotSource, sets: ParameterSets) -> list[IntArray]:
     """The rows that one prediction serves: for a cycle those of a run, and else each alone."""
     if model.cycle is None:
         return list(np.arange(len(study))[:, None])
@@ -183,28 +183,6 @@ def _own(
             error / volumes.sum() ** 0.5,
             squares.max() ** 0.5,
         )
-
-
-def period_errors(
-    model: ModelContents, on: Callable[..., Evaluator], part: FieldModel, study: SnapshotSource
-) -> FloatArray:
-    """The period's relative error for each run that oscillates, for a period at the least.
-
-    A run's period is that with which the predicted cycle fits it best.
-    """
-    cycle, sets = model.periodic(), model.space.parse(own_parameters(model, study), quiet=True)
-    errors = []
-    for rows in _together(model, study, sets):
-        one, mesh = ParameterSets(sets.rows[rows[:1]], False), study.own_mesh(rows[0])
-        turns = sets.rows[rows, -1] / cycle.periods(one)
-        amplitudes = on(mesh.points, outside="nearest").amplitudes(one, part)
-        truths = [read_own(study, row, part.source, part.magnitude, VERTICES) for row in rows]
-        swing = max(np.linalg.norm(truth - truths[0]) for truth in truths)
-        if np.ptp(turns) > 1 and swing > 0.1 * np.linalg.norm(amplitudes[1:]) > 1e-3 * swing:
-            errors.append(
-                abs(Match(amplitudes, truths, np.ones(len(mesh.points))).speed(turns) - 1)
-            )
-    return np.array(errors)
 
 
 def _outside(there: Evaluator, at: str) -> QuadROMError:

@@ -167,10 +167,15 @@ class _Frame(ByPosition):
         return self._without(held)
 
     def least_added(self, located: Sequence[Compressed]) -> dict[str, float]:
-        """That of going there and back, which a run in the middle of the range is spared."""
+        """That of going there and back, which a run in the middle of the range is spared.
+
+        A prediction meets it twice: in the runs that it interpolates, and in the new run.
+        """
         rows = np.unique(np.linspace(0, len(self.study) - 1, _ROUND_TRIPS).round().astype(int))
         squares = np.mean([self._round_trip(located, row) ** 2 for row in rows], axis=0)
-        return {one.snapshots.at: own**0.5 for one, own in zip(located, squares, strict=True)}
+        return {
+            one.snapshots.at: (2 * own) ** 0.5 for one, own in zip(located, squares, strict=True)
+        }
 
     def _round_trip(self, located: Sequence[Compressed], row: int) -> FloatArray:
         run, first = self.study[row], located[0].snapshots

@@ -61,8 +61,9 @@ def oscillation(times: FloatArray, signals: FloatArray) -> Oscillation:
     enough = max(min(2 * least, _IRREGULAR), least, _CLEAN)
     best = next(window for window in long if window.misfit <= enough)
     if best.steps_a_period < _LEAST_STEPS_A_PERIOD or best.resolved < 1:
+        either = "not periodic, or " * (least > _IRREGULAR)
         raise NoCycle(
-            f"is too coarsely sampled, with {best.steps_a_period:.1f} steps a period. "
+            f"is {either}too coarsely sampled, with {best.steps_a_period:.1f} steps a period. "
             f"Write {2 * _LEAST_STEPS_A_PERIOD} or more"
         )
     if least > _DRIFTING and (long[-1].drifts() or (least > _IRREGULAR and whole.drifts())):

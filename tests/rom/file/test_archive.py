@@ -94,6 +94,13 @@ def test_version_2_gives_its_shape():
     assert model.error_bound(1.3) == pytest.approx(known["bound"])
 
 
+@pytest.mark.parametrize("name", ["fronts", "cycle"])
+def test_version_2_gives_what_moves(name):
+    model = qv.load(VERSION_2 / f"{name}.qrom")
+    known = json.loads((VERSION_2 / f"{name}.json").read_text())
+    np.testing.assert_allclose(model.predict(known["at"])[::3], known["p"], 1e-9)
+
+
 def test_a_class_may_gain_an_attribute_without_changing_either_format(monkeypatch, tmp_path):
     wider = dataclasses.make_dataclass("Mesh", [("colour", str, "red")], bases=(Mesh,), frozen=True)
     qv.load(VERSION_1 / "model.qrom").save(tmp_path / "before.qrom")
