@@ -20,7 +20,7 @@ _BEND = 0.03
 # for each halving of the images, which would lead the higher degrees astray.
 _GROWTH = 4.0
 # A cell that shrinks under this share of its size is pushed back with this weight.
-_LEAST, _BARRIER = 0.15, 2e3
+_LEAST, _BARRIER = 0.08, 2e3
 # An unexplained share under this is the grid's doing.
 _FLOOR = 1e-6
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.geometry.core import Core
@@ -29,7 +30,7 @@ _BLURRED_STEPS, _SHARP_STEPS, _HASTE = 50, 80, 0.15
 _FAINTEST = 0.2
 # A simplex under this share of its size joins the sample, for so many more descents. If some are
 # then still so, the whole displacement is cut down.
-_CRUSHED, _ROUNDS, _MOST_ADDED = 0.05, 3, 300
+_CRUSHED, _ROUNDS, _MOST_ADDED = 0.03, 3, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,8 @@ class Registration:
         self._walls = Walls(fields[0].study.geometry, core)
         self._freedom = extend(self._walls.freedom(), self._simplices.blends)
 
+    # numpy and scipy each have threads of their own, which fight over products as small as these.
+    @threadpool_limits.wrap(1)
     def learn(self, held: IntArray) -> Displacement:
         """From the snapshots that are not `held`."""
         objective, coefficients, terms, bumps, rows = self._descent(held, 1)
@@ -89,6 +92,7 @@ class Registration:
             found = replace(found, fields=0.9 * found.fields)
         return found
 
+    @threadpool_limits.wrap(1)
     def glimpse(self) -> tuple[IntArray, FloatArray, FloatArray]:
         """Some rows, and their values (M, n) at a few places, before and after a hasty descent."""
         objective, coefficients, *_ = self._descent(np.zeros(0, np.int64), _HASTE)
