@@ -21,13 +21,16 @@ from quadrom_vtk.training.alignment.registration import Registration
 from quadrom_vtk.training.chosen import Chosen
 from quadrom_vtk.training.cross_validation.baselines import baselines, options_of
 from quadrom_vtk.training.cross_validation.by_position import ByPosition
+from quadrom_vtk.training.cross_validation.calibration import LeftOut
 from quadrom_vtk.training.cross_validation.folds import affordable, all_folds
 from quadrom_vtk.training.cross_validation.held_out import fold_errors
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.field import Start, train_field, with_scores
+from quadrom_vtk.training.fit import Fit
 from quadrom_vtk.training.pod.compression import Compressed, compress, svd
 from quadrom_vtk.training.pod.decomposition import decompose
 from quadrom_vtk.training.regression.selection import candidates
+from quadrom_vtk.training.scoring import Scorer
 from quadrom_vtk.training.settings import Search, Settings
 from quadrom_vtk.training.shape import Shapes
 
@@ -76,7 +79,9 @@ class Aligner:
                 return False
         # A field that both get right to the sampling's cost has no say.
         ratios = np.maximum(totals[1], _LARGE / 10) / np.maximum(totals[0], _LARGE / 10)
-        return bool(np.exp(np.log(ratios).mean()) < _WORTHWHILE and ratios.max() < _HARMFUL)
+        return _better(ratios) and _better(
+            np.maximum(ratios, [*map(self._least_ratio, self._starts)])
+        )
 
     def train(self) -> tuple[list[FieldModel], Shape]:
         """The fields in the aligned frame, and where that has the vertices."""
@@ -92,6 +97,17 @@ class Aligner:
             parts.append(with_scores(part, ["--align"], *self._unaligned(name)))
         assert whole.shapes is not None
         return parts, whole.shapes.fitted()
+
+    def _least_ratio(self, start: Start) -> float:
+        """What aligning costs, over the plain model's error between regularly spaced runs.
+
+        That error is far below a held-out run's, while the cost is the same.
+        """
+        data = start.base.data
+        if (between := LeftOut(Fit(start.base), Scorer(data)).between()) is None:
+            return 0.0
+        cost = self._frame(_NONE).added([data])[data.snapshots.at]
+        return cost / max(float(between[0].mean()), _LARGE / 10)
 
     def _unaligned(self, name: str) -> list[Score]:
         """The score of the best plain POD-RBF, to set beside the aligned model's."""
@@ -166,7 +182,7 @@ class _Frame(ByPosition):
     def for_fold(self, held: IntArray) -> ByPosition:
         return self._without(held)
 
-    def least_added(self, located: Sequence[Compressed]) -> dict[str, float]:
+    def added(self, located: Sequence[Compressed]) -> dict[str, float]:
         """That of going there and back, which a run in the middle of the range is spared.
 
         A prediction meets it twice: in the runs that it interpolates, and in the new run.
@@ -184,6 +200,10 @@ class _Frame(ByPosition):
             for at in (one.snapshots.at for one in located)
         }
         return self.compared(fields, self.study.moved_mesh(row), located, row, _NONE)
+
+
+def _better(ratios: FloatArray) -> bool:
+    return bool(np.exp(np.log(ratios).mean()) < _WORTHWHILE and ratios.max() < _HARMFUL)
 
 
 def _left_out(design: Design, features: FloatArray) -> float:

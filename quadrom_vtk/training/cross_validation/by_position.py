@@ -43,8 +43,8 @@ class ByPosition:
         """The same for the study that a training without the snapshots `held` would have made."""
         return self
 
-    def least_added(self, located: Sequence[Compressed]) -> dict[str, float]:
-        """By location, an error that going to a run's own mesh is known to add."""
+    def added(self, located: Sequence[Compressed]) -> dict[str, float]:
+        """By location, what going to a run's own mesh adds, if the folds cannot show that."""
         return {}
 
     def errors(
