@@ -60,3 +60,12 @@ def quadrom(capsys):
         return SimpleNamespace(code=code, out=out, err=err)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def current(tmp_path_factory):
+    """The folders that readers/current/make.sh wrote with current solvers. Do not edit them."""
+    folder = tmp_path_factory.mktemp("current")
+    with tarfile.open(ROOT / "tests/readers/current/output.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder

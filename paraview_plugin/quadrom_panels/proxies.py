@@ -52,9 +52,11 @@ def _general(module: str) -> Iterator[tuple[str, Any]]:
     for name, adapter, extensions, kind, panel in [
         ("Model", "OwnMesh", "qrom", "QuadROM model", [*sliders, *_OWN_MESH]),
         ("Study", "Series", "h5 hdf5", "QuadROM study", [p.TIMES]),
-        ("FEniCS", "Series", "xdmf xmf", "FEniCS XDMF (QuadROM)", [p.TIMES]),
+        ("FEniCS", "Series", "xdmf xmf bp", "FEniCS output (QuadROM)", [p.TIMES]),
     ]:
         hints = w.tag("ReaderFactory", extensions=extensions, file_description=kind)
+        if "bp" in extensions.split():  # ADIOS2's output is a folder.
+            hints += w.tag("ReaderFactory", extensions="bp", file_description=kind, is_directory=1)
         hints += w.tag("ReloadFiles", property="Reload")
         panel = [p.reader_file(extensions, kind), *panel, p.RELOAD]
         yield _proxy(module, f"QuadROM {name} Reader", adapter, f"Reads a {kind}.", panel, hints)

@@ -8,6 +8,7 @@ from typing import Any
 
 from quadrom_vtk.cli.options import add_json_argument, print_json
 from quadrom_vtk.cli.sources import SOURCE_HELP, add_source_arguments, study_from, time_of
+from quadrom_vtk.errors import QuadROMError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +31,10 @@ def run(arguments: argparse.Namespace) -> None:
         print_json(facts)
     else:
         print(text)
+    if unreadable := facts.get("unreadable"):
+        raise QuadROMError(
+            "\n".join(f"{name} is not read: {cause}" for name, cause in unreadable.items())
+        )
 
 
 def _facts(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from quadrom_vtk.conversion import verdict
+from quadrom_vtk.conversion.flaws import find_flaws
 from quadrom_vtk.conversion.leaders import leaders_of
 from quadrom_vtk.conversion.parts import Parts, PartStore, work_folder
 from quadrom_vtk.conversion.reading import Reader, RunReport, fault_of
@@ -88,6 +89,7 @@ class Conversion:
             verdict.warn_of_unshared(unshared, reference.names[0], source)
             self.selection = replace(self.selection, unshared=frozenset().union(*unshared.values()))
             reports, reference, store = self._read_all(leaders, source)
+        find_flaws(reports, reference, store, self.selection)
         verdict.judge(reports, source, skip_bad)
         return reports, verdict.study_of(reports, reference, store, self.selection, source)
 
@@ -136,7 +138,7 @@ class Conversion:
         """A cluster's workers have a working folder of their own."""
         if self.workers.scheduler is None:
             return self.runs
-        return [Run(run.name, run.path.absolute(), run.parameters) for run in self.runs]
+        return [replace(run, path=run.path.absolute()) for run in self.runs]
 
     def _reference(self, leaders: Sequence[Run], source: str) -> tuple[Study, RunReport]:
         first = partial(

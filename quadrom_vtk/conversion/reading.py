@@ -9,6 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.conversion.matching import Matcher, OtherMesh, Remeshed
 from quadrom_vtk.conversion.parts import Parts
@@ -17,6 +19,7 @@ from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.parallel.outcome import Outcome
 from quadrom_vtk.readers import openfoam
+from quadrom_vtk.readers.source import Ending
 from quadrom_vtk.study.checks import check_finite
 from quadrom_vtk.study.store import Key
 from quadrom_vtk.study.study import Study
@@ -33,6 +36,9 @@ class RunReport:
     stamps: dict[float | None, str] = field(default_factory=dict)  # by time
     entries: dict[str, float] = field(default_factory=dict)
     end: float | None = None  # the last time that the solver wrote
+    ending: Ending = field(default_factory=Ending)
+    peaks: list[float] | None = None  # each field's largest size in the last snapshot, if read
+    flaw: str | None = None  # why it should be left out, although it can be read
     fresh: bool = False  # whether anything had to be read
     other_fields: list[str] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)  # of the fields that nobody named
@@ -85,8 +91,9 @@ class Reader:
     def _snapshots(self, report: RunReport) -> Iterator[tuple[str, list[FloatArray]]]:
         path, names = report.run.path, self.reference.field_names
         keys = list(self.reference._store.shapes)
-        source, report.stamps = self.selection.open(path)
-        report.end = max(source.times(), default=None)
+        source, report.stamps = self.selection.open(report.run)
+        if report.run.time is None:
+            report.end, report.ending = max(source.times_of(None), default=None), source.ending()
         report.entries = entries_of(path, self.selection)
         for time, stamp in report.stamps.items():
             if stamp in self.held or self.parts.has(stamp):
@@ -110,6 +117,8 @@ class Reader:
             report.unshared |= {
                 key for key, values in arrays.items() if values is None and not key.own
             }
+            if time == list(report.stamps)[-1]:
+                report.peaks = [float(np.abs(solution.fields[name]).max()) for name in names]
             if not report.unshared:
                 yield stamp, [values for values in arrays.values() if values is not None]
 
@@ -135,6 +144,7 @@ def fault_of(run: Run, error: Exception) -> str:
 
 def entries_of(path: Path, selection: Selection) -> dict[str, float]:
     """The parameters that are read from the case itself."""
+    path = path.parent if openfoam.is_time_folder(path) else path
     if selection.entries and not openfoam.is_case(path):
         raise QuadROMError(f"{path}: is not an OpenFOAM case, so it has no entries. Use a table.")
     folder = path if path.is_dir() else path.parent

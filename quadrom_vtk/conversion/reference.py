@@ -37,7 +37,7 @@ def first_snapshot(
     run: Run, selection: Selection, target: Mesh | None, known: list[Study]
 ) -> tuple[Study, bool]:
     """A study that starts with this run, and whether it was read now and not found in `known`."""
-    source, stamps = selection.open(run.path)
+    source, stamps = selection.open(run)
     time, stamp = next(iter(stamps.items()))
     names = selection.fields or _lasting_fields(source, list(stamps), run.path)
     for study in () if selection.morph else known:

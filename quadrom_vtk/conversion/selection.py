@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.conversion.runs.run import Run
+from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.source import Source
-from quadrom_vtk.readers.times import TimeSpec, select_times
+from quadrom_vtk.readers.times import TimeSpec, parse_time, select_times
 from quadrom_vtk.study.store import Key
 
 # Names for the rules by which files become values. They are part of every stamp, so change one
-# with its rule: the runs are then read again, and a study never mixes two rules.
+# with its rule: the runs are then read again, and a study never mixes two rules. Each source adds
+# a name for its own.
 _RULES, _RESAMPLING_RULES, _MORPHING_RULES = "0.1.0", "within limits", "harmonic"
 
 
@@ -39,17 +42,42 @@ class Selection:
         """Whether the study is to have that array, if the runs do."""
         return key.at == VERTICES or (self.cells and Key(key.field, key.at) not in self.unshared)
 
-    def open(self, path: Path) -> tuple[Source, dict[float | None, str]]:
+    def open(self, run: Run) -> tuple[Source, dict[float | None, str]]:
         """The case, and for each chosen time a stamp that changes when its values may have."""
-        source = open_case(path, self.region)
-        times = select_times(source, self.time, str(path))
+        source = open_case(path := run.path, self.region)
+        times = self._times(source, run)
         files = [_state(file) for file in source.files()]
         choices = self.region, self.resample, self.mesh is None
         rules = _RESAMPLING_RULES if self.resample else _RULES
         if self.morph:
             rules += f" {_MORPHING_RULES}" if self.remeshed else " moved"
+        if own := source.rules():
+            rules += f" {own}"
         common = digest(rules, str(path.resolve()), choices, files)
         return source, {time: digest(common, time) for time in times}
+
+    def _times(self, source: Source, run: Run) -> list[float | None]:
+        """The time that the run's row names, unless the user chose another or it has none such."""
+        where = str(run.path)
+        if run.time is not None and (run.sure or parse_time(self.time) == "last"):
+            try:
+                return select_times(source, run.time, where)
+            except QuadROMError:
+                if run.sure:
+                    raise
+        times = select_times(source, self.time, where, self.fields)
+        [first, *others] = times
+        if (
+            run.time is not None
+            and first is not None
+            and not others
+            and not math.isclose(first, run.time, rel_tol=1e-6)
+        ):
+            warn(
+                f"{where}: its row has the time {run.time:.12g}, but its snapshot is of time "
+                f"{first:.12g}. Correct the column, or rename it if it is not the solver's time."
+            )
+        return times
 
 
 def parse_entries(entries: Sequence[str]) -> dict[str, tuple[str, str]]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from quadrom_vtk.conversion.flaws import warn_of_endings
 from quadrom_vtk.conversion.reading import RunReport
+from quadrom_vtk.conversion.runs.run import is_time
 from quadrom_vtk.conversion.selection import Selection
 from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.study.store import Key, Store
@@ -15,11 +17,12 @@ from quadrom_vtk.study.study import Study
 
 TIME = "time"
 _NOTICES_SHOWN = 5
-_SAME_END = 1e-6  # relative
 
 
 def judge(reports: Sequence[RunReport], source: str, skip_bad: bool) -> None:
     """Raise one error for all the bad runs, or warn of them, and of whatever else is amiss."""
+    for report in reports if skip_bad else ():
+        report.fault = report.fault or (report.flaw and f"{report.flaw}. Run it again.")
     good = [report for report in reports if report.fault is None]
     # These come before the error, as the next attempt does not read the good runs again.
     notices = list(dict.fromkeys(notice for report in good for notice in report.notices))
@@ -32,7 +35,10 @@ def judge(reports: Sequence[RunReport], source: str, skip_bad: bool) -> None:
         if not skip_bad or not good:
             raise bad_runs(reports, source)
         warn(f"{source}: skipped {bad} bad run{'s' * (bad > 1)}:\n{_faults(reports)}")
-    _warn_of_early_ends(good, source)
+    if flawed := [f"  {report.run.name}: {report.flaw}." for report in good if report.flaw]:
+        remedy = "They are kept. Run them again, or leave them out with --skip-bad (skip_bad=True)."
+        warn("\n".join([f"{source}: some runs look bad:", *flawed, remedy]))
+    warn_of_endings(good, source)
 
 
 def warn_of_left_out(fields: set[str], source: str) -> None:
@@ -85,6 +91,7 @@ def study_of(
         ],
         np.float64,
     )
+    series = _series(good)
     origins = [(time, report.stamps[time]) for _, report, time in rows]
     return Study(
         reference.geometry,
@@ -93,16 +100,30 @@ def study_of(
             f"{report.run.name} at time {time:.12g}" if timed else report.run.name
             for _, report, time in rows
         ),
-        np.array([index for index, _, _ in rows]),
+        np.array([series[index] for index, _, _ in rows]),
         store([stamp for _, stamp in origins]),
         np.arange(len(rows)),
-        TIME if timed else None,
+        TIME if timed else _time_column(names) if len(set(series)) < len(good) else None,
         selection.region,
         {report.run.name: report.fault for report in reports if report.fault is not None},
         origins,
         reference.solved_at,
         reference.reference,
     )
+
+
+def _time_column(names: Iterable[str]) -> str | None:
+    return next(filter(is_time, names), None)
+
+
+def _series(good: Sequence[RunReport]) -> list[int]:
+    """A number for each run, which is one for the rows that are times of one case."""
+    numbers: dict[object, int] = {}
+    keys = (
+        r.run.path if r.run.sure and _time_column(r.run.parameters) else i
+        for i, r in enumerate(good)
+    )
+    return [numbers.setdefault(key, len(numbers)) for key in keys]
 
 
 def _check_parameters(names: list[str], timeless: list[RunReport], source: str) -> None:
@@ -134,20 +155,3 @@ def _faults(reports: Sequence[RunReport]) -> str:
             f"  {reports[0].run.name}: {reports[0].fault}\n  All the others fail in the same way."
         )
     return "\n".join(f"  {', '.join(names)}: {fault}" for fault, names in runs.items())
-
-
-def _warn_of_early_ends(reports: Sequence[RunReport], source: str) -> None:
-    read = [time for report in reports for time in report.stamps if time is not None]
-    latest = max(read, default=0.0)
-    early = [
-        f"{report.run.name} (at {report.end:.12g})"
-        # Steady runs all end at different times, and the earliest are those that crashed.
-        for report in sorted(reports, key=lambda report: report.end or 0.0)
-        if report.end is not None and report.end < latest - _SAME_END * abs(latest)
-    ]
-    if early:
-        more = f" and {len(early) - 10} more" if len(early) > 10 else ""
-        warn(
-            f"{source}: {len(early)} of {len(reports)} runs ended earlier than time {latest:.12g}: "
-            f"{', '.join(early[:10])}{more}. Check that they converged and did not crash."
-        )

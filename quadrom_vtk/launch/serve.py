@@ -40,7 +40,7 @@ def serve() -> None:
 @functools.lru_cache(maxsize=1)
 def _open(path: str, stamp: str) -> Any:
     """The study or case. A new `stamp` says that the file has changed."""
-    if path.lower().endswith((".xdmf", ".xmf")):
+    if path.lower().endswith((".xdmf", ".xmf", ".bp", ".bp/", "md.idx")):
         from quadrom_vtk.readers.case import open_case
 
         return open_case(path)

@@ -10,6 +10,7 @@ from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, as_path
 from quadrom_vtk.geometry.grid import to_pyvista
 from quadrom_vtk.readers import foreign, openfoam, xdmf
+from quadrom_vtk.readers.foreign.kinds import ADIOS
 from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.series import Record, Series
 from quadrom_vtk.readers.source import Source
@@ -24,13 +25,14 @@ def open_case(path: PathLike, region: str | None = None) -> Source:
     with reading(path):
         if not path.exists():
             raise QuadROMError(f"{path}: no such file or folder. Check the path.")
-        is_foam = openfoam.is_case(path)
+        is_foam = openfoam.is_case(path) or openfoam.is_time_folder(path)
+        path = path.parent if path.name == "md.idx" else path  # It is how ParaView opens a .bp.
     if is_foam:
         return openfoam.FoamCase(path, region)
     if region is not None:
         raise QuadROMError(f"{path}: only OpenFOAM cases have regions. Leave out {region!r}.")
     with reading(path):
-        return Series(path, _folder_records(path) if path.is_dir() else _records(path))
+        return Series(path, _folder_records(path) if _is_folder(path) else _records(path))
 
 
 def read_case(
@@ -60,7 +62,7 @@ def read_case(
     """
     source = open_case(path, region)
     names = [fields] if isinstance(fields, str) else fields
-    solution = source.read(select_time(source, time, str(path)), names)
+    solution = source.read(select_time(source, time, str(path), names), names)
     grid = to_pyvista(solution.mesh)
     for name, values in solution.fields.items():
         grid.point_data[name] = values
@@ -69,8 +71,13 @@ def read_case(
     return grid
 
 
+def _is_folder(path: Path) -> bool:
+    """ADIOS2's output is a folder that stands for one file."""
+    return path.is_dir() and path.suffix.lower() not in ADIOS
+
+
 def _records(path: Path) -> list[Record]:
-    if not path.is_file():
+    if not (path.is_file() or path.is_dir()):
         raise QuadROMError(f"{path}: is not an ordinary file. Give a file or a folder of results.")
     return (xdmf if path.suffix.lower() in _XDMF else foreign).records(path)
 
@@ -80,7 +87,9 @@ def _folder_records(folder: Path) -> list[Record]:
     files = sorted(file for file in folder.iterdir() if not file.name.startswith("."))
     records: list[Record] = []
     for suffixes in (_XDMF, *foreign.SUFFIX_GROUPS):
-        chosen = (file for file in files if file.suffix.lower() in suffixes and not file.is_dir())
+        chosen = (
+            file for file in files if file.suffix.lower() in suffixes and not _is_folder(file)
+        )
         records += [record for file in chosen for record in _records(file)]
         if not all(record.only_mesh for record in records):
             break

@@ -31,13 +31,18 @@ def describe_case(
         return facts | {"by_region": each}
     source = open_case(path, region)
     moment = select_time(source, time, str(path))
+    unreadable: dict[str, str] = {}
     try:
         solutions = [source.read(moment, None)]
     except QuadROMError:
-        # Fields on different meshes can be read apart. Any other fault is raised again.
-        solutions = [source.read(moment, [name]) for name in source.field_names(moment)]
-        if not solutions:
-            raise
+        # One field may be damaged, or on another mesh. If all are, the mesh may still be read.
+        solutions = []
+        for name in source.field_names(moment):
+            try:
+                solutions.append(source.read(moment, [name]))
+            except QuadROMError as error:
+                unreadable[name] = str(error)
+        solutions = solutions or [source.read(moment, [])]
     points = solutions[0].mesh.points
     return facts | {
         "vertices": len(points),
@@ -45,6 +50,7 @@ def describe_case(
         "bounds": np.column_stack([points.min(axis=0), points.max(axis=0)]).tolist(),
         "times": source.times(),
         "time": moment,
+        "unreadable": unreadable,
         "fields": {
             name: _describe_field(values)
             for solution in solutions

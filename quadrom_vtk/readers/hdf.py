@@ -1,11 +1,17 @@
-"""Arrays from an HDF5 file that someone else wrote, and from that file alone."""
+"""Arrays from an HDF5 file that someone else wrote, and from that file alone.
+
+A damaged file can crash the library, so only the child process calls this.
+"""
 
 from __future__ import annotations
 
 import math
 from pathlib import Path
+from typing import Any
 
 import h5py
+import numpy as np
+from numpy.typing import NDArray
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.readers.guards import MAX_EXPANSION, damaged
@@ -13,7 +19,14 @@ from quadrom_vtk.readers.guards import MAX_EXPANSION, damaged
 _ALWAYS_FITS = 1 << 24  # bytes
 
 
-def find_dataset(file: h5py.File, name: str) -> h5py.Dataset:
+def read_array(path: Path, name: str, rows: int | None) -> NDArray[Any]:
+    """The first `rows` of an array, or all. A solver may still have the file open."""
+    with h5py.File(path, "r", locking=False) as file:
+        dataset = _find_dataset(file, name)
+        return np.asarray(dataset[:rows] if dataset.shape else dataset[()])
+
+
+def _find_dataset(file: h5py.File, name: str) -> h5py.Dataset:
     """The numeric data set `name`, once it is known to be safe to read."""
     path, node = Path(file.filename), file
     for part in filter(None, name.split("/")):
@@ -31,7 +44,9 @@ def find_dataset(file: h5py.File, name: str) -> h5py.Dataset:
 
 def check_all_datasets(path: Path) -> None:
     """Refuse a file in which any array is unsafe to read."""
-    with h5py.File(path, "r") as file:
+    if not h5py.is_hdf5(path):  # CGNS has an older encoding too.
+        return
+    with h5py.File(path, "r", locking=False) as file:
         names: list[bytes] = []
         file.id.links.visit(names.append)
         for name in names:

@@ -4,16 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
 import numpy as np
 
 from quadrom_vtk.arrays import BoolArray, FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.geometry.averaging import Averaging
+from quadrom_vtk.geometry.axes import spanning_axes
+from quadrom_vtk.geometry.boundary import boundary
+from quadrom_vtk.geometry.cells import dimension, face_mesh
+from quadrom_vtk.geometry.measures import cell_volumes, centroids
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.source import Solution
+from quadrom_vtk.readers.tensors import true_columns
+from quadrom_vtk.readers.welding import first_at_position
 
+_UNIFORM = 1e-4
 _GHOST_WEIGHT = 2.0**-200  # counts only where no piece owns the vertex
-_ROUNDING = 1e-13  # of the largest coordinate; each rank, or cell, may compute a position anew
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +33,7 @@ class Piece:
     on_cells: dict[str, FloatArray] = field(default_factory=dict)
     on_corners: dict[str, FloatArray] = field(default_factory=dict)
     ghost_points: BoolArray | None = None
+    by_dolfinx: bool = False
 
     def names(self) -> list[str]:
         """The fields, wherever their values lie."""
@@ -45,18 +54,18 @@ def plain_mesh(
 def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solution:
     """One mesh, with every field at its vertices, and in its cells if it was written there.
 
-    A vertex gets the plain mean of the values that the cells around it have there. The points of
+    A vertex gets the mean of the values that the cells around it have there. The points of
     several pieces that lie at the same position become one vertex, as do those of one piece with
     `weld` or if no two of its cells share a point. Points that no cell uses are left out.
     """
     starts = np.cumsum([0] + [len(piece.mesh.points) for piece in pieces])
     whole = _concatenate([piece.mesh for piece in pieces], starts)
     uses = np.bincount(whole.connectivity, minlength=len(whole.points))
-    kept, vertex_of = _vertices(whole.points, uses, weld or uses.max() == 1 or len(pieces) > 1)
+    kept, vertex_of = _vertices(whole, uses, weld or uses.max() == 1 or len(pieces) > 1)
     mesh = whole
     if len(kept) < len(whole.points):
         mesh = replace(_renumbered(whole, vertex_of), points=whole.points[kept])
-    fields, cells = {}, {}
+    fields, cells, averaging = {}, {}, cache(partial(_averaging, mesh))
     for name in dict.fromkeys(name for piece in pieces for name in piece.names()):
         if not all(name in piece.names() for piece in pieces):
             warn(f"{where}: field {name!r} is in only some of the pieces, and is left out.")
@@ -67,31 +76,35 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solu
                 f"{where}: field {name!r} has different numbers of components in different "
                 "pieces. Read the pieces one by one."
             )
+        parts = [values for _, values, _ in samples]
+        columns: slice | list[int] = slice(None)
+        if parts[0].shape[1] == 9 and pieces[0].by_dolfinx:
+            columns = true_columns(parts, dimension(mesh) == 3, f"{where}: field {name!r}")
+        own = [piece.on_cells[name] for piece in pieces if name in piece.on_cells]
+        if len(own) == len(pieces) and all(part.shape[1] == parts[0].shape[1] for part in own):
+            in_cells = np.concatenate(own)[:, columns]
+            cells[name] = _squeezed(in_cells)
+            if not any(name in piece.on_points for piece in pieces) and (graded := averaging()):
+                fields[name] = _squeezed(graded(in_cells))
+                continue
         points, values, weights = (np.concatenate(column) for column in zip(*samples, strict=True))
         points += np.repeat(starts[:-1], [len(sample[0]) for sample in samples])
-        mean = _mean(vertex_of[points], values, weights, len(kept))
-        fields[name] = _squeezed(mean)
-        own = [piece.on_cells[name] for piece in pieces if name in piece.on_cells]
-        if len(own) == len(pieces) and all(part.shape[1] == mean.shape[1] for part in own):
-            cells[name] = _squeezed(np.concatenate(own))
+        fields[name] = _squeezed(_mean(vertex_of[points], values, weights, len(kept))[:, columns])
     return Solution(mesh, fields, cells)
+
+
+def _averaging(mesh: Mesh) -> Averaging | None:
+    """None if the cells are all of one size, where the plain mean serves."""
+    if np.ptp(sizes := cell_volumes(mesh)) <= _UNIFORM * sizes.max():
+        return None
+    rows = np.repeat(np.arange(len(mesh.cell_types)), np.diff(mesh.offsets))
+    hollow = dimension(mesh) < len(spanning_axes(mesh))
+    skin = mesh if hollow else face_mesh(mesh.points, boundary(mesh))
+    return Averaging(mesh.points, centroids(mesh), mesh.connectivity, rows, skin)
 
 
 def _squeezed(values: FloatArray) -> FloatArray:
     return values[:, 0] if values.shape[1] == 1 else values
-
-
-def first_at_position(points: FloatArray) -> IntArray:
-    """For each point, the first point that is at its position but for rounding."""
-    tolerance = _ROUNDING * np.abs(points).max()
-    labels = np.zeros(len(points), np.int64)
-    for coordinates in points.T:
-        values, inverse = np.unique(coordinates, return_inverse=True)
-        levels = np.cumsum(np.diff(values, prepend=values[0]) > tolerance)[inverse]
-        _, first, labels = np.unique(
-            labels * len(values) + levels, return_index=True, return_inverse=True
-        )
-    return first[labels]
 
 
 def _samples(piece: Piece, name: str) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -123,9 +136,9 @@ def _mean(vertices: IntArray, values: FloatArray, weights: FloatArray, count: in
     return mean[:count]
 
 
-def _vertices(points: FloatArray, uses: IntArray, weld: bool) -> tuple[IntArray, IntArray]:
+def _vertices(mesh: Mesh, uses: IntArray, weld: bool) -> tuple[IntArray, IntArray]:
     """The points that become vertices, in order, and each point's vertex (their count if none)."""
-    first = first_at_position(points) if weld else np.arange(len(points))
+    first = first_at_position(mesh.points, mesh) if weld else np.arange(len(mesh.points))
     used = np.zeros(len(first), bool)
     used[first[uses > 0] if uses.any() else first] = True
     kept = np.flatnonzero(used)

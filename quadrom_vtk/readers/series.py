@@ -18,9 +18,9 @@ from quadrom_vtk.geometry.boundary import tagged_patches
 from quadrom_vtk.geometry.cells import dimension
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.patches import NO_PATCHES, Patches
-from quadrom_vtk.readers.pieces import first_at_position
-from quadrom_vtk.readers.source import Solution
+from quadrom_vtk.readers.source import Ending, Solution
 from quadrom_vtk.readers.times import list_times
+from quadrom_vtk.readers.welding import first_at_position
 
 _SAME_TIME = 1e-14  # writers print 16 or 17 digits of the same number
 _UNNAMED = re.compile(r"f(_\d+)?(-\d+)*")  # FEniCS numbers the functions that nobody named
@@ -36,6 +36,7 @@ class Record:
     read: Callable[[Sequence[str]], Solution]
     files: Callable[[], list[Path]]
     only_mesh: bool = False  # a mesh, perhaps with tags, that stands in where no field is written
+    verbatim: bool = False  # whether its values are known to need no averaging or rearranging
 
 
 class Series:
@@ -57,6 +58,16 @@ class Series:
     def times(self) -> list[float]:
         """The times at which any field was written."""
         return [time for time in self._steps if time is not None]
+
+    def times_of(self, fields: Sequence[str] | None) -> list[float]:
+        """All of them: a field that one lacks is an error, as its writer may have been cut off."""
+        return self.times()
+
+    def ending(self) -> Ending:
+        return Ending()
+
+    def rules(self) -> str:
+        return "" if all(record.verbatim for record in self._records) else "exact for linear fields"
 
     def field_names(self, time: float | None) -> list[str]:
         """The fields written at `time`, and those written without a time."""
@@ -187,7 +198,7 @@ def _tagged(mesh: Mesh, tags: Solution) -> Patches:
     values = next(iter(tags.cells.values()), None)
     if values is None or values.ndim > 1 or dimension(facets) != dimension(mesh) - 1:
         return NO_PATCHES
-    vertices = first_at_position(np.vstack([mesh.points, facets.points]))[count:]
+    vertices = first_at_position(np.vstack([mesh.points, facets.points]), mesh)[count:]
     if (vertices >= count).any():
         return NO_PATCHES
     on_mesh = replace(facets, points=mesh.points, connectivity=vertices[facets.connectivity])
@@ -200,7 +211,7 @@ def _order(mesh: Mesh, other: Mesh) -> IntArray | slice | None:
         return slice(None)
     if len(mesh.points) != len(other.points):
         return None
-    theirs, ours = np.split(first_at_position(np.vstack([other.points, mesh.points])), 2)
+    theirs, ours = np.split(first_at_position(np.vstack([other.points, mesh.points]), mesh), 2)
     if np.array_equal(ours, theirs):
         return slice(None)
     # Points that coincide, as on the two sides of a crack, cannot be told apart by position.

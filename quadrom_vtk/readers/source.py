@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.geometry.mesh import CELLS, FACES, LOCATIONS, VERTICES, Mesh
@@ -45,11 +45,34 @@ class Solution:
         return Solution(self.mesh, *arrays.values())
 
 
+class Ending(NamedTuple):
+    """What a case says of how its run ended. Most formats say nothing.
+
+    It is `unstarted` if it has only its initial condition, and `finished` if it ran for as long as
+    it was told to. `converged` is None unless it is `steady` and had a tolerance to reach.
+    """
+
+    unstarted: bool = False
+    crash: str | None = None
+    steady: bool = False
+    converged: bool | None = None
+    finished: bool = False
+
+
 class Source(Protocol):
     """One opened case. Opening reads no field."""
 
     def times(self) -> list[float]:
         """The written times in order, or none if the case has no time."""
+
+    def times_of(self, fields: Sequence[str] | None) -> list[float]:
+        """Those among them that a choice such as "last" means, for these fields or for all."""
+
+    def ending(self) -> Ending:
+        """How the run ended."""
+
+    def rules(self) -> str:
+        """A name for the rules by which its files become values. It changes when they do."""
 
     def field_names(self, time: float | None) -> list[str]:
         """The fields written at `time`."""

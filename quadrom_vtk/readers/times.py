@@ -15,13 +15,15 @@ _RELATIVE = 1e-6  # covers times that were summed step by step, or stored in sin
 _OF_A_STEP = 1e-3
 
 
-def select_times(source: Source, spec: TimeSpec, where: str) -> list[float | None]:
-    """The case's own times that "last", "all", a value, "a:b" or (a, b) names.
+def select_times(
+    source: Source, spec: TimeSpec, where: str, fields: Sequence[str] | None = None
+) -> list[float | None]:
+    """The case's own times that "last", "all", a value, "a:b" or (a, b) names, for those `fields`.
 
     A range includes its ends. A case without time gives [None] for "last" and "all".
     """
-    times = source.times()
     ends = parse_time(spec)
+    times = source.times_of(fields) if isinstance(ends, str) or len(ends) > 1 else source.times()
     if isinstance(ends, str):
         return [*(times if ends == "all" else times[-1:])] or [None]
     if not times:
@@ -44,9 +46,11 @@ def select_times(source: Source, spec: TimeSpec, where: str) -> list[float | Non
     )
 
 
-def select_time(source: Source, spec: TimeSpec, where: str) -> float | None:
+def select_time(
+    source: Source, spec: TimeSpec, where: str, fields: Sequence[str] | None = None
+) -> float | None:
     """Like `select_times`, for work on a single time."""
-    times = select_times(source, spec, where)
+    times = select_times(source, spec, where, fields)
     if len(times) > 1:
         raise QuadROMError(
             f"{where}: time {spec!r} names {len(times)} times, but one is needed here. "

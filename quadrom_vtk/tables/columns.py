@@ -14,6 +14,10 @@ from quadrom_vtk.tables.numbers import evident_marks, readings
 from quadrom_vtk.tables.text import Row, folded, other_spellings
 
 
+class NoColumn(QuadROMError):
+    """A table lacks the column that was asked for."""
+
+
 @dataclass(frozen=True)
 class Table:
     """A header and the rows below it, all of one width.
@@ -48,7 +52,7 @@ class Table:
         if len(found) > 1:
             raise QuadROMError(f"{self.path}: two columns are named {name!r}. Rename one.")
         if not found:
-            raise QuadROMError(
+            raise NoColumn(
                 f"{self.path}: no column {name!r}. {choices(name, filter(None, self.names))}"
             )
         return found[0]

@@ -14,6 +14,7 @@ from quadrom_vtk.rom.field import Expansion, FieldModel
 from quadrom_vtk.training.cross_validation.by_position import ByPosition
 from quadrom_vtk.training.cross_validation.calibration import LeftOut
 from quadrom_vtk.training.cross_validation.held_out import HeldOut, hold_out
+from quadrom_vtk.training.cross_validation.suspects import warn_of_suspects
 from quadrom_vtk.training.cross_validation.table import table
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.fit import Fit
@@ -72,6 +73,8 @@ def train_field(
     held = hold_out(fit, twins, settings, dear, by_position) if settings.validate else None
     if settings.validate and held is None:
         warn("There are too few runs to hold one out, so the error on unseen runs is unknown.")
+    if held:
+        warn_of_suspects(base)
     surveys = [survey(one) for one in solved]
     return FieldModel(
         source=snapshots.name,

@@ -160,7 +160,7 @@ def test_one_transient_run_is_a_study(tmp_path):
 def test_a_run_that_ended_early_is_named(tmp_path, time):
     table = write_sweep(tmp_path, 3, times=[0.0, 1.0, 2.0])
     write_run(tmp_path / "run_2.xdmf", 2, times=[0.0, 1.0])
-    with pytest.warns(qv.QuadROMWarning, match=r"earlier than time 2: run_2.xdmf \(at 1\)"):
+    with pytest.warns(qv.QuadROMWarning, match=r"run_2.xdmf(: stopped at time 1| \(at 1\))"):
         qv.read_study(table, time=time)
 
 
@@ -296,7 +296,7 @@ def test_one_mistake_is_told_once_though_the_runs_end_at_different_times(tmp_pat
         _, first, rest = text.splitlines()
         assert first.count("run_1") == 1 and "All the others" in rest
     assert "a pattern such as" in refusal(tmp_path)
-    assert f"Give the case, {case}," in refusal(case / "0.4")
+    assert f"Give the case, {case}," in refusal(case / "system")
 
 
 def test_an_unnamed_function_goes_by_its_file_though_its_number_changes(tmp_path):

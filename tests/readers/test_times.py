@@ -15,7 +15,7 @@ TIMES = [0.0, 0.30000000000000004, 0.5, 1.0000000000000004]
 
 
 def case(times):
-    return SimpleNamespace(times=lambda: times)
+    return SimpleNamespace(times=lambda: times, times_of=lambda _: times)
 
 
 @pytest.mark.parametrize(

@@ -132,7 +132,7 @@ FILES = {
     "pipe.pvd": (listing("pipe.vtu"), "not an ordinary file"),
     "stray_vertex.vtu": (vtu(last=10**9), "a vertex that does not exist"),
     "short_field.vtu": (vtu(field="1 2"), "cannot be read"),
-    "exits.msh": ("no mesh\n", "not a .msh file"),
+    "exits.off": ("no mesh\n", "not a .off file"),
     "endless.node": ("# only a comment\n", "ran past the limit of time"),
     "unknown.txt": ("1 2 3", "not in a known format"),
     "after_all_that.vtu": (vtu(), "read 3 vertices"),

@@ -59,7 +59,7 @@ SAME = {
     "second sheet": workbook([["About"]], [["Sweep"], [], *([None, *row] for row in ROWS)]),
 }
 REFUSED = {
-    "no column 'case'. It has: path, Re, nu": CLEAN.replace("case", "path"),
+    "no column 'case'. It has: where, Re, nu": CLEAN.replace("case", "where"),
     "two columns are named 'Re'": CLEAN.replace("nu", "Re"),
     "line 2 has no case": CLEAN.replace("runs/café", ""),
     "column 'Re' .* line 2 is empty": CLEAN.replace("1200", ""),
@@ -72,7 +72,6 @@ REFUSED = {
     "line 2 has '015' in a column with no name": CLEAN.replace(".", ","),
     "'0,5', which may be one number": "case,mu,notes\na,0,5\nb,1,5",
     "code page that the file does not state": "case,скорость\na,1".encode("cp1251"),
-    "A column does not choose the time": "case,time\na,1\na,2",
     "no rows": "case,mu\n",
     "is empty": "\n",
     "Save it as .xlsx or CSV": b"\xd0\xcf\x11\xe0" + bytes(50),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from quadrom_vtk.conversion.runs.pattern import is_pattern, runs_matching
@@ -9,6 +10,7 @@ from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.conversion.runs.table import runs_in_table
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
+from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.study.file.hdf5 import is_study_file
 
 _TABLES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
@@ -26,7 +28,15 @@ def source_kind(source: PathLike) -> str:
         return "case"
     if is_study_file(path) or path.suffix.lower() in _STUDIES:
         return "study"
-    return "table" if path.suffix.lower() in _TABLES else "case"
+    return "table" if path.suffix.lower() in _TABLES or _is_plain_dat(path) else "case"
+
+
+def _is_plain_dat(path: Path) -> bool:
+    """Tecplot's files end in .dat, and so do the tables of Dakota and of many scripts."""
+    if path.suffix.lower() != ".dat" or not path.is_file():
+        return False
+    with reading(path), path.open("rb") as file:
+        return not re.search(rb"(?im)^\s*(VARIABLES\s*=|ZONE\b)", file.read(2**16))
 
 
 def list_runs(source: PathLike) -> list[Run]:

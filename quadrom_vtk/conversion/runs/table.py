@@ -2,36 +2,50 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import re
 from collections import Counter
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.conversion.runs.run import Run
-from quadrom_vtk.errors import QuadROMError, choices, warn
-from quadrom_vtk.tables.columns import Table
+from quadrom_vtk.conversion.runs.run import Run, is_time
+from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.tables.columns import NoColumn, Table
 from quadrom_vtk.tables.numbers import meant_as_number, readings
 from quadrom_vtk.tables.read import read_table
-from quadrom_vtk.tables.text import folded
+from quadrom_vtk.tables.text import Row, folded
 
 _NOTES = re.compile(
     r"#.*|((my|run) )?(notes?|notas?|notiz(en)?|comments?|commentaires?|comentarios?|kommentare?"
     r"|remarks?|remarques?|bemerkung(en)?|descriptions?|labels?|status|date)"
 )
-_COUNTER = re.compile(r"(run|case)?[ _]?(id|index|no\.?|nr\.?|number|#)?|unnamed: 0")
+_COUNTER = re.compile(
+    r"[%#]?(run|case|sample|eval(uation)?|design( point)?|sim(ulation)?|job|trial|experiment"
+    r"|row)?[ _-]?(id|idx|index|no\.?|nr\.?|num|number|#)?|unnamed: 0"
+)
+# What the column of the cases may be called, the likeliest first.
+_CASE = (
+    "case",
+    *map("".join, product(("case", "run"), ("_", " ", ""), ("name", "dir", "path", "folder"))),
+    "folder", "directory", "dir", "workdir", "work_dir", "path", "file", "filename", "run", "name",
+)  # fmt: skip
+_DAKOTA = "%eval_id"
+_RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
 
 
 def runs_in_table(path: Path) -> list[Run]:
     """A run for each row. Columns of numbers are parameters, and columns of text are notes."""
-    table = read_table(path, ["case"])
-    if not table.columns("case"):
-        raise QuadROMError(
-            f"{path}: no column 'case'. {choices('case', filter(None, table.names))} A run table "
-            "needs a header, with 'case' above the runs' paths."
-        )
-    case = table.column("case")
-    parameters = {}
+    table = _with_cases(path)
+    named = [table.column(name) for name in _CASE if table.columns(name)]
+    found = (
+        c
+        for c in named
+        if table.rows[0].cells[c] and os.path.lexists(_locate(table, table.rows[0].cells[c])[1])
+    )
+    case, parameters = next(found, named[0]), {}
     for column, name in enumerate(table.names):
         if column != case and (values := _parameter(table, column)) is not None:
             table.column(name)
@@ -47,21 +61,75 @@ def runs_in_table(path: Path) -> list[Run]:
             f"{path}: paths start at the table's own folder, and there is no {runs[0].path}. "
             "Move the table to the current folder, or change its paths."
         )
-    if twice := [name for name, count in Counter(run.name for run in runs).items() if count > 1]:
-        fault = f"{path}: several rows name the same case: {', '.join(twice[:10])}."
-        if any(folded(name) in ("time", "t") for name in parameters):
-            raise QuadROMError(
-                f"{fault} A column does not choose the time. Give each case one row, and choose "
-                "the times with --time (time=)."
+    return _with_times(path, runs)
+
+
+def _with_cases(path: Path) -> Table:
+    """The table, with a column of cases. Dakota's has none, but numbers its work folders."""
+    try:
+        return read_table(path, ["case"])
+    except NoColumn as error:
+        missing = error
+    for name in (*_CASE[1:], _DAKOTA):
+        with contextlib.suppress(NoColumn):
+            table = read_table(path, [name])
+            return _with_work_folders(table) if name == _DAKOTA else table
+    raise QuadROMError(f"{missing} A run table needs a header, with 'case' above the runs' paths.")
+
+
+def _with_work_folders(table: Table) -> Table:
+    ids = [row.cells[table.column(_DAKOTA)] for row in table.rows]
+    folders = [own.name.rpartition(".") for own in table.path.parent.iterdir() if own.is_dir()]
+    stems = {stem for stem, _, number in folders if stem and number in ids}
+    if len(stems) != 1:
+        raise QuadROMError(
+            f"{table.path}: no column 'case', and no one set of folders such as workdir.{ids[0]} "
+            "beside it. Run Dakota with directory_tag and directory_save, or add the column."
+        )
+    [stem] = stems
+    if not any(map(_RESPONSE.fullmatch, table.names)):
+        warn(
+            f"{table.path}: Dakota's table does not mark its responses. Start their names with "
+            "'#', or they count as parameters."
+        )
+    rows = [
+        Row(row.line, [*row.cells, f"{stem}.{n}"]) for row, n in zip(table.rows, ids, strict=True)
+    ]
+    return replace(table, names=[*table.names, "case"], rows=rows)
+
+
+def _with_times(path: Path, runs: list[Run]) -> list[Run]:
+    """A column "time" chooses each row's. So does "t", where a case has several rows."""
+    twice = [name for name, count in Counter(run.name for run in runs).items() if count > 1]
+    column = next((n for n in runs[0].parameters if is_time(n) and (twice or n != "t")), None)
+    if column is None:
+        if twice:
+            warn(
+                f"{path}: several rows name the same case: {', '.join(twice[:10])}. "
+                "They get the same snapshot."
             )
-        warn(f"{fault} They get the same snapshot.")
-    return runs
+        return runs
+    others = {(run.name, *(v for n, v in run.parameters.items() if n != column)) for run in runs}
+    # Where a case's rows differ in more than time, its times only number the snapshots.
+    labels = len(others) > len({run.name for run in runs})
+    return [
+        Run(
+            f"{run.name} at time {run.parameters[column]:.12g}" if twice else run.name,
+            run.path,
+            {name: value for name, value in run.parameters.items() if name != column or not labels},
+            run.parameters[column],
+            bool(twice),
+        )
+        for run in runs
+    ]
 
 
 def _parameter(table: Table, column: int) -> FloatArray | None:
     """The column's values, unless it is one of notes."""
     name, cells = table.names[column], [row.cells[column] for row in table.rows]
     filled = [cell for cell in cells if cell]
+    if table.columns(_DAKOTA) and (name in (_DAKOTA, "interface") or _RESPONSE.fullmatch(name)):
+        return None
     if not name or _NOTES.fullmatch(folded(name)):
         _check_for_split_numbers(table, column)
         return None

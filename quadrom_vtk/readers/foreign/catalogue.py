@@ -11,8 +11,17 @@ from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.geometry.cells import dimension
-from quadrom_vtk.readers.foreign.isolation import load_pieces
-from quadrom_vtk.readers.foreign.screening import VTK_DATA, VTK_XML, companions, screen
+from quadrom_vtk.readers.foreign.isolation import load_pieces, load_times
+from quadrom_vtk.readers.foreign.kinds import (
+    ADIOS,
+    CGNS,
+    ENSIGHT,
+    TIMED,
+    VTK_DATA,
+    VTK_HDF,
+    VTK_XML,
+)
+from quadrom_vtk.readers.foreign.screening import files_of, screen
 from quadrom_vtk.readers.guards import MAX_NESTING, damaged, reading, referenced, require_file
 from quadrom_vtk.readers.pieces import Piece, assemble
 from quadrom_vtk.readers.safe_xml import parse_xml
@@ -22,7 +31,7 @@ from quadrom_vtk.readers.source import Solution
 _BLOCKS = (".vtm", ".vtpc", ".vtpd")
 _PARALLEL = tuple(f".p{suffix[1:]}" for suffix in VTK_XML)
 # A file of an earlier group may list those of the later ones.
-SUFFIX_GROUPS = [(".pvd", ".series"), _BLOCKS, _PARALLEL, VTK_DATA]
+SUFFIX_GROUPS = [(".pvd", ".series"), _BLOCKS, _PARALLEL, VTK_DATA, ADIOS, VTK_HDF, ENSIGHT, CGNS]
 
 
 def records(path: Path) -> list[Record]:
@@ -33,6 +42,11 @@ def records(path: Path) -> list[Record]:
         elif path.suffix.lower() == ".series":
             entries = json.loads(path.read_bytes())["files"]
             steps = [(float(e["time"]), (_series_step(path, str(e["name"])),)) for e in entries]
+        elif path.suffix.lower() in TIMED:
+            screen(path)
+            steps = [(time, (path,)) for time in load_times(path, files_of(path))] or [
+                (None, (path,))
+            ]
         else:
             steps = [(None, (path,))]
     # The only way to list a step's fields is to read it, and its values are usually wanted next.
@@ -41,12 +55,16 @@ def records(path: Path) -> list[Record]:
     def record(time: float | None, files: tuple[Path, ...]) -> Record:
         if time is not None and not math.isfinite(time):
             raise damaged(path, "a time is not finite")
+        own = time if files == (path,) else None
         return Record(
             path,
             time,
-            names=cache(lambda: list(load(files).fields)),
-            read=lambda _: load(files),
-            files=lambda: [path, *(f for each in _tree(files) for f in (each, *companions(each)))],
+            names=cache(lambda: list(load(files, own).fields)),
+            read=lambda _: load(files, own),
+            files=lambda: [path, *(f for each in _tree(files) for f in files_of(each))][
+                path.is_dir() :
+            ],
+            only_mesh=path.is_dir() and len(steps) == 1 and not load(files, own).fields,
         )
 
     return [record(*step) for step in steps]
@@ -73,7 +91,7 @@ def _series_step(series: Path, name: str) -> Path:
 
 def _listed(owner: Path, name: str) -> Path:
     path = referenced(owner, name)
-    if not _is_list(path) and path.suffix.lower() not in VTK_DATA:
+    if not _is_list(path) and path.suffix.lower() not in VTK_DATA + VTK_HDF:
         raise QuadROMError(
             f"{owner}: lists {name}, which is not a VTK data file. Open that file by itself."
         )
@@ -104,12 +122,12 @@ def _tree(
             yield from _tree(listed, (*trail, real), seen)
 
 
-def _load(owner: Path, files: tuple[Path, ...]) -> Solution:
+def _load(owner: Path, files: tuple[Path, ...], time: float | None) -> Solution:
     pieces, split = [], False
     for path in _tree(files):
-        if not _is_list(require_file(owner, path)):
+        if not _is_list(path if path == owner else require_file(owner, path)):
             split |= screen(path) > 1
-            pieces += load_pieces(path, [path, *companions(path)])
+            pieces += load_pieces(path, files_of(path), time)
     if not pieces:
         raise QuadROMError(f"{owner}: holds no mesh. Check that the solver wrote its output.")
     return assemble(_whole_domain(pieces, owner), str(owner), weld=split)

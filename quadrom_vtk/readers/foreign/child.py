@@ -16,7 +16,7 @@ from typing import Any
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.messages import receive, send
-from quadrom_vtk.readers.foreign.screening import VTK_DATA
+from quadrom_vtk.readers.foreign.kinds import library_of
 
 _SECONDS, _SECONDS_PER_BYTE = 5, 2e-6
 _MEMORY, _MEMORY_PER_BYTE = 2 << 30, 200
@@ -30,26 +30,28 @@ def serve() -> None:
     warnings.simplefilter("ignore")
     with contextlib.suppress(EOFError):
         while True:
-            request = receive(requests)
-            send(answers, _answer(Path(request["path"]), request["bytes"]))
+            send(answers, _answer(**receive(requests)))
 
 
-def _answer(path: Path, size: int) -> dict[str, Any]:
-    library = "vtk" if path.suffix.lower() in VTK_DATA else "meshio"
-    read = import_module(f"{__package__}.with_{library}").read
-    printed = io.StringIO()
+def _answer(path: str, size: int, task: str, arguments: list[Any]) -> dict[str, Any]:
+    """What the function `task` of the file's library returns."""
+    file, printed = Path(path), io.StringIO()
+    library = "hdf5" if task == "read_array" else library_of(file)
     try:
+        module = import_module(
+            "quadrom_vtk.readers.hdf" if library == "hdf5" else f"{__package__}.with_{library}"
+        )
         with _limits(size), contextlib.redirect_stderr(printed):
-            pieces = read(path)
+            result = getattr(module, task)(file, *arguments)
     except QuadROMError as error:
-        return {"refusal": str(error)}
+        return {"refusal": str(error).removeprefix(f"{file}: ")}
     except MemoryError:
         return {"failure": "it needs far more memory than its size explains, or than is free"}
     except SystemExit:
-        return {"failure": f"it is not a {path.suffix} file that meshio understands"}
+        return {"failure": f"it is not a {file.suffix} file that meshio understands"}
     except Exception as error:  # these libraries raise every kind on a damaged file
         return {"failure": f"{library}: {str(error)[:300] or type(error).__name__}"}
-    return {"pieces": pieces, "notice": " ".join(printed.getvalue().split())[:300]}
+    return {"result": result, "notice": " ".join(printed.getvalue().split())[:300]}
 
 
 @contextlib.contextmanager

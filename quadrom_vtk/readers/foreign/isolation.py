@@ -1,4 +1,4 @@
-"""The child process that runs VTK's and meshio's readers, seen from the parent.
+"""The child process that runs the libraries' readers, seen from the parent.
 
 On a damaged file those readers may print, exit, crash, loop for ever or take all the memory. In a
 child, each of these becomes an error message. One child serves all the files of a process.
@@ -16,6 +16,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from quadrom_vtk.errors import QuadROMError, warn
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.messages import receive, send
@@ -29,9 +32,24 @@ _lock = threading.Lock()
 _children: dict[int, subprocess.Popen[bytes]] = {}  # by process id, as a fork copies this
 
 
-def load_pieces(path: Path, files: Sequence[Path]) -> list[Piece]:
+def load_pieces(path: Path, files: Sequence[Path], time: float | None = None) -> list[Piece]:
     """The non-empty data sets in one file. `files` are all that reading it will open."""
-    request = {"path": str(path.absolute()), "bytes": sum(file.stat().st_size for file in files)}
+    return [_piece(path, **arrays) for arrays in _result(path, files, "read", time)]
+
+
+def load_times(path: Path, files: Sequence[Path]) -> list[float]:
+    """The times that one file holds, if any."""
+    return list(_result(path, files, "times"))
+
+
+def load_array(path: Path, name: str, rows: int | None) -> NDArray[Any]:
+    """The first `rows` of an array in an HDF5 file, or all."""
+    return np.asarray(_result(path, [path], "read_array", name, rows))
+
+
+def _result(path: Path, files: Sequence[Path], task: str, *arguments: object) -> Any:
+    size = sum(file.stat().st_size for file in files)
+    request = {"path": str(path.absolute()), "size": size, "task": task, "arguments": arguments}
     with _lock:
         try:
             answer = _ask(request)
@@ -47,16 +65,16 @@ def load_pieces(path: Path, files: Sequence[Path]) -> list[Piece]:
         raise damaged(path, answer["failure"])
     if answer["notice"]:
         warn(f"{path}: {answer['notice']}")
-    return [_piece(path, **arrays) for arrays in answer["pieces"]]
+    return answer["result"]
 
 
-def _piece(path: Path, mesh: Any, on_points: Any, on_cells: Any, ghost_points: Any = None) -> Piece:
+def _piece(path: Path, mesh: Any, on_points: Any, on_cells: Any, **facts: Any) -> Piece:
     checked = Mesh.from_arrays(mesh, str(path))
     for fields, count in ((on_points, len(checked.points)), (on_cells, len(checked.cell_types))):
         for name, values in fields.items():
             if len(values) != count or not values.shape[1]:
                 raise damaged(path, f"field {name!r} has {len(values)} values in place of {count}")
-    return Piece(checked, on_points, on_cells, ghost_points=ghost_points)
+    return Piece(checked, on_points, on_cells, **facts)
 
 
 def _ask(request: dict[str, Any]) -> Any:

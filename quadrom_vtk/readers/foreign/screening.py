@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import glob
 import re
 from pathlib import Path
 
+from quadrom_vtk.readers.foreign.kinds import ADIOS, ENSIGHT, VTK_XML
 from quadrom_vtk.readers.guards import (
     MAX_EXPANSION,
     MAX_NESTING,
@@ -13,12 +15,11 @@ from quadrom_vtk.readers.guards import (
     referenced,
     require_file,
 )
-from quadrom_vtk.readers.hdf import check_all_datasets
 from quadrom_vtk.readers.safe_xml import parse_xml
 
-VTK_XML = (".vtu", ".vtp", ".vts", ".vtr", ".vti")
-VTK_DATA = (*VTK_XML, ".vtk")
-_HDF5 = (".cgns", ".h5m", ".hmf", ".med")
+_ENSIGHT_FILE = re.compile(
+    r'(?:model|(?:scalar|vector|tensor \w+) per \w+):.*?("[^"]+"|\S+)(?:\s+change_coords_only.*)?'
+)
 _ABAQUS_INCLUDE = re.compile(r"^\s*\*+\s*include\s*,.*=(.*)$", re.IGNORECASE | re.MULTILINE)
 
 
@@ -28,17 +29,22 @@ def screen(path: Path) -> int:
     with reading(path):
         if suffix in VTK_XML:
             return _screen_vtk(path)
-        for file in (path, *companions(path)):
+        for file in files_of(path):
             require_file(path, file)
             if suffix == ".xml":
                 _screen_dolfin(file)
-        if suffix in _HDF5:
-            check_all_datasets(path)
     return 1
 
 
-def companions(path: Path) -> list[Path]:
-    """The other files that meshio reads along with this one."""
+def files_of(path: Path) -> list[Path]:
+    """All that a library opens to read it. ADIOS2's output is a folder."""
+    if path.suffix.lower() in ADIOS and path.is_dir():
+        return sorted(file for file in path.iterdir() if not file.is_dir())
+    return [path, *_companions(path)]
+
+
+def _companions(path: Path) -> list[Path]:
+    """The other files that are read along with this one."""
     suffix = path.suffix.lower()
     with reading(path):
         if suffix in (".node", ".ele"):
@@ -47,6 +53,8 @@ def companions(path: Path) -> list[Path]:
             # meshio uses the name as a pattern, unescaped, and so must this.
             pattern = re.compile(rf"{path.stem}_[^.]+\.xml")
             return [file for file in sorted(path.parent.iterdir()) if pattern.match(file.name)]
+        if suffix in ENSIGHT:
+            return _ensight_files(path)
         return _abaqus_includes(path) if suffix == ".inp" else []
 
 
@@ -70,6 +78,17 @@ def _screen_dolfin(path: Path) -> None:
             size, held = int(element.attrib["size"]), len({each.get("index") for each in element})
             if size != held:
                 raise damaged(path, f"it declares {size} {element.tag}, but holds {held}")
+
+
+def _ensight_files(path: Path) -> list[Path]:
+    """Each * in a name stands for a digit of the step's number."""
+    found: list[Path] = []
+    for line in require_file(path, path).read_text(errors="replace").splitlines():
+        if named := _ENSIGHT_FILE.fullmatch(line.strip()):
+            file = referenced(path, named[1].strip('"'))
+            pattern = glob.escape(str(file)).replace("[*]", "[0-9]")
+            found += sorted(map(Path, glob.glob(pattern))) or [file]  # noqa: PTH207
+    return found
 
 
 def _abaqus_includes(path: Path) -> list[Path]:

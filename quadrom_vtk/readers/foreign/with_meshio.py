@@ -14,14 +14,19 @@ from meshio._vtk_common import meshio_to_vtk_order, meshio_to_vtk_type
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.foreign.misread import refuse_misread
 from quadrom_vtk.readers.pieces import plain_mesh
 
 _LABELS = re.compile(r"(avsucd|gmsh|medit|nastran|netgen|obj|su2|tetgen|ugrid):|(cell|point)_tags$")
 
 
-def read(path: Path) -> list[dict[str, Any]]:
+def read(path: Path, time: float | None = None) -> list[dict[str, Any]]:
+    """The file's one data set."""
+    return pieces_of(_read(path))
+
+
+def pieces_of(mesh: Any) -> list[dict[str, Any]]:
     """The cells of the highest dimension, and their fields. The others only mark boundaries."""
-    mesh = _read(path)
     if not len(mesh.points):
         return []
     highest = max((block.dim for block in mesh.cells if len(block)), default=0)
@@ -54,11 +59,13 @@ def _read(path: Path) -> Any:
     if not path.name.lower().endswith(tuple(meshio.extension_to_filetypes)):
         raise QuadROMError(
             "is not in a known format. Give an OpenFOAM case, an .xdmf file (not its .h5), "
-            "a VTK file, or a mesh file that meshio reads."
+            "a .bp folder, a VTK, EnSight or CGNS file, "
+            "or a mesh file that meshio reads."
         )
     with path.open("rb") as file:
         if b"<function_data" in file.read(256):
             raise QuadROMError("holds a dolfin function without its mesh. Write it as XDMF.")
+    refuse_misread(path)
     # meshio looks for included files in the current folder first.
     os.chdir(path.parent)
     try:

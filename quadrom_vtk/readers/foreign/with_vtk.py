@@ -1,9 +1,12 @@
-"""One VTK file as plain arrays. Runs in the child process."""
+"""One file that VTK reads, as plain arrays. Runs in the child process."""
 
 from __future__ import annotations
 
+import contextlib
 import re
+import sys
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +14,13 @@ import numpy as np
 from vtkmodules import vtkIOXML
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import VTK_CHAR, vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
 from vtkmodules.vtkIOLegacy import vtkGenericDataObjectReader
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.geometry.grid import blocks, from_vtk, unstructured
-from quadrom_vtk.geometry.mesh import Mesh
+from quadrom_vtk.readers.foreign.dolfinx import in_full, is_lagrange, simplified
+from quadrom_vtk.readers.foreign.kinds import CGNS, ENSIGHT, VTK_DATA, VTK_HDF
 
 _XML_READERS = {
     ".vtu": vtkIOXML.vtkXMLUnstructuredGridReader,
@@ -26,26 +31,69 @@ _XML_READERS = {
 }
 _LEGACY_ARRAYS = ("Scalars", "Vectors", "Normals", "Tensors", "ColorScalars", "TCoords", "Fields")
 _BOOKKEEPING = re.compile(r"vtk(Ghost|Original|Valid|Block|Composite)")
-# (Lagrange type, nodes) -> the ordinary cell that it is. dolfinx writes only Lagrange cells.
-_FIRST_ORDER = {(68, 2): 3, (69, 3): 5, (70, 4): 9, (71, 4): 10, (72, 8): 12}
 
 
-def read(path: Path) -> list[dict[str, Any]]:
-    """Each non-empty data set in the file. Whatever VTK logs is a failure."""
+def times(path: Path) -> list[float]:
+    """Those that the file holds."""
+    with _logged(path):
+        reader = _reader(path)
+        reader.UpdateInformation()
+    steps = reader.GetOutputInformation(0).Get(vtkStreamingDemandDrivenPipeline.TIME_STEPS()) or ()
+    if path.suffix.lower() in ENSIGHT:  # Its times are text that VTK rounds to single precision.
+        return [float(str(np.float32(time))) for time in steps]
+    return list(steps)
+
+
+def read(path: Path, time: float | None) -> list[dict[str, Any]]:
+    """Each non-empty data set in the file."""
+    with _logged(path):
+        reader = _reader(path)
+        if time is None:
+            reader.Update()
+        else:
+            own = reader.GetOutputInformation(0).Get(vtkStreamingDemandDrivenPipeline.TIME_STEPS())
+            reader.UpdateTimeStep(min(own, key=lambda step: abs(step - time)))
+    return [_arrays(dataset, path) for dataset in _datasets(reader.GetOutputDataObject(0))]
+
+
+@contextlib.contextmanager
+def _logged(path: Path) -> Iterator[None]:
+    """Whatever VTK logs is a failure. A cut legacy file gets no more than a warning."""
     log = vtkStringOutputWindow()
     vtkOutputWindow.SetInstance(log)
-    if path.suffix.lower() in _XML_READERS:
-        reader = _XML_READERS[path.suffix.lower()]()
-    else:
-        reader = _legacy_reader(path)
-    reader.SetFileName(str(path))
-    reader.Update()
-    # A cut legacy file gets no more than a warning, and values that were never read.
+    yield
     if complaint := log.GetOutput().strip():
         text = complaint if isinstance(complaint, str) else complaint.decode(errors="replace")
         first = text.split("\n\n")[0].partition("\n")[2]
-        raise ValueError(" ".join(re.sub(r"^vtk\w+ \(\w+\):", "", first).split()))
-    return [_arrays(dataset) for dataset in _datasets(reader.GetOutputDataObject(0))]
+        words = " ".join(re.sub(r"^vtk\w+ \(\w+\):", "", first).split())
+        # CGNS files are full of nodes that VTK passes over, and says so.
+        if path.suffix.lower() not in CGNS or "ERROR" in text:
+            raise ValueError(words)
+        print(words, file=sys.stderr)
+
+
+def _reader(path: Path) -> Any:
+    suffix = path.suffix.lower()
+    if suffix in VTK_DATA:
+        reader = _XML_READERS[suffix]() if suffix in _XML_READERS else _legacy_reader(path)
+        reader.SetFileName(str(path))
+        return reader
+    if suffix in ENSIGHT:
+        reader = import_module("vtkmodules.vtkIOEnSight").vtkGenericEnSightReader()
+        reader.SetCaseFileName(str(path))
+        reader.ReadAllVariablesOn()
+        reader.UpdateInformation()
+        return reader
+    import_module("quadrom_vtk.readers.hdf").check_all_datasets(path)
+    module, name = ("CGNSReader", "CGNS") if suffix in CGNS else ("HDF", "HDF")
+    reader = getattr(import_module(f"vtkmodules.vtkIO{module}"), f"vtk{name}Reader")()
+    reader.SetFileName(str(path))
+    reader.UpdateInformation()
+    if suffix in CGNS:
+        for kind in ("Bases", "PointArrays", "CellArrays"):
+            getattr(reader, f"EnableAll{kind}")()
+        reader.UpdateInformation()
+    return reader
 
 
 def _legacy_reader(path: Path) -> Any:
@@ -79,21 +127,19 @@ def _without_ghost_cells(dataset: Any) -> Any:
     return grid
 
 
-def _arrays(dataset: Any) -> dict[str, Any]:
-    ghosts = dataset.GetPointGhostArray()
+def _arrays(dataset: Any, path: Path) -> dict[str, Any]:
+    ghosts, mesh = dataset.GetPointGhostArray(), from_vtk(dataset)
+    lagrange, hdf = is_lagrange(mesh), path.suffix.lower() in VTK_HDF
+    fields = [_fields(data) for data in (dataset.GetPointData(), dataset.GetCellData())]
+    if lagrange and hdf:
+        fields = [{name: in_full(values) for name, values in own.items()} for own in fields]
     return {
-        "mesh": _simplified(from_vtk(dataset)).arrays(),
-        "on_points": _fields(dataset.GetPointData()),
-        "on_cells": _fields(dataset.GetCellData()),
+        "mesh": simplified(mesh).arrays(),
+        "on_points": fields[0],
+        "on_cells": fields[1],
         "ghost_points": None if ghosts is None else vtk_to_numpy(ghosts) != 0,
+        "by_dolfinx": lagrange and bool(dataset.GetPointData().HasArray("vtkOriginalPointIds")),
     }
-
-
-def _simplified(mesh: Mesh) -> Mesh:
-    sizes = np.diff(mesh.offsets)
-    for (kind, nodes), ordinary in _FIRST_ORDER.items():
-        mesh.cell_types[(mesh.cell_types == kind) & (sizes == nodes)] = ordinary
-    return mesh
 
 
 def _fields(attributes: Any) -> dict[str, FloatArray]:

@@ -14,24 +14,30 @@ from quadrom_vtk.files import PathLike
 from quadrom_vtk.geometry.mesh import LOCATIONS, Mesh
 from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.openfoam.dictionary import Parser
+from quadrom_vtk.readers.openfoam.ending import ending_of
 from quadrom_vtk.readers.openfoam.entry import read_entry
 from quadrom_vtk.readers.openfoam.fields import FIELD_CLASS, read_field
 from quadrom_vtk.readers.openfoam.foam_mesh import ADDRESSING, load_mesh
+from quadrom_vtk.readers.openfoam.frames import Frames, frames_file
 from quadrom_vtk.readers.openfoam.layout import CaseCopy, case_folder, copies
 from quadrom_vtk.readers.openfoam.names import by_name, file_class, is_old_time
 from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES
 from quadrom_vtk.readers.openfoam.scanner import Scanner
 from quadrom_vtk.readers.openfoam.storage import read_bytes
-from quadrom_vtk.readers.openfoam.survey import region_folder
-from quadrom_vtk.readers.source import Solution
+from quadrom_vtk.readers.openfoam.survey import is_time_folder, region_folder
+from quadrom_vtk.readers.source import Ending, Solution
 from quadrom_vtk.readers.times import list_times
 
 
 class FoamCase:
-    """A case, whole, decomposed or collated. Nothing in it is written to or run."""
+    """A case, whole, decomposed or collated. Nothing in it is written to or run.
+
+    Given a time folder, it is the case at that time `only`.
+    """
 
     def __init__(self, path: PathLike, region: str | None = None) -> None:
-        self._case = case_folder(path)
+        self._only = float(Path(path).name) if is_time_folder(Path(path)) else None
+        self._case = case_folder(path) if self._only is None else Path(path).parent
         if not self._case.is_dir():
             raise QuadROMError(f"{path}: is not an OpenFOAM case. Give its folder or .foam file.")
         self._copies = copies(self._case)
@@ -42,11 +48,53 @@ class FoamCase:
         """For each time with any file, the copies that have it and their files by name."""
         found: dict[float, list[tuple[CaseCopy, dict[str, Path]]]] = {}
         for copy in self._copies:
-            for time, names in copy.times.items():
+            for time, names in self._folders(copy).items():
                 paths = [p for name in names for p in copy.files_in(Path(name, self._region))]
                 if files := by_name(paths):
                     found.setdefault(time, []).append((copy, files))
         return dict(sorted(found.items()))
+
+    def _folders(self, copy: CaseCopy) -> dict[float, list[str]]:
+        return {time: names for time, names in copy.times.items() if self._only in (None, time)}
+
+    def times_of(self, fields: Sequence[str] | None) -> list[float]:
+        """Function objects write time folders of their own, which hold only some fields."""
+        names = {
+            time: {n for _, files in held for n in files} for time, held in self._files.items()
+        }
+        solved = [time for time in names if self._has_clock(time)]
+        if fields is None:
+            usual = names[solved[-1]] if solved else set()
+            return [
+                t
+                for place, t in enumerate(names)
+                if not place
+                or t in solved
+                or not names[t] < usual
+                or len(names[t] & names[min(names)]) > 0
+            ]
+        found = [time for time in names if set(fields) <= names[time]]
+        # Where the solver's own last folder lacks a field, it was cut short, which is an error.
+        cut = (
+            solved[-1:]
+            if found and solved and solved[-1] > found[-1] and found[-1] in (*solved, min(names))
+            else []
+        )
+        return [*found, *cut] or list(names)
+
+    def _has_clock(self, time: float) -> bool:
+        """A solver writes its clock beside its results. Function objects and people do not."""
+        return any(
+            copy.files_in(Path(copy.times[time][0], "uniform")) for copy, _ in self._files[time]
+        )
+
+    def ending(self) -> Ending:
+        if self._only is not None or not self._files:
+            return Ending(steady=True)
+        return ending_of(self._case, self._region, self.times_of(None)[-1], self._never_ran())
+
+    def rules(self) -> str:
+        return "exact for linear fields"
 
     def times(self) -> list[float]:
         """The times that hold fields, in the case itself or on its ranks."""
@@ -94,7 +142,7 @@ class FoamCase:
                 raise QuadROMError(f"{self._case}: no field {name!r} at time {time:.12g}. {known}")
         with reading(self._case):
             solution = self._read(time, names)
-        if names and self._never_ran():
+        if names and self._only is None and self._never_ran():
             warn(
                 f"{self._case}: its only time, {time:.12g}, is the initial condition and not a "
                 "result. Run the solver, or copy its results into the case."
@@ -102,11 +150,10 @@ class FoamCase:
         return solution
 
     def _never_ran(self) -> bool:
-        first, *later = self._files
+        first, *later = self.times_of(None)
         if later or first == 0:
             return not later
-        # A solver writes its clock beside its results; a person setting up a case does not.
-        if any(s.files_in(Path(s.times[first][0], "uniform")) for s, _ in self._files[first]):
+        if self._has_clock(first):
             return False
         with contextlib.suppress(QuadROMError):
             return first == read_entry(self._case, "system/controlDict", "startTime")
@@ -120,12 +167,14 @@ class FoamCase:
             return self._read_mixed(time, names)
         copy, files = (meshed or complete)[0]
         foam_mesh = load_mesh(copy, self._region, time)
+        frames = Frames(self._case, copy, self._region, time, foam_mesh)
         folder, values = copy.folder(time, self._region), {}
         for name in names:
             paths = copy.find(folder / files[name].name.removesuffix(".gz"))
             if not paths:
                 raise QuadROMError(f"{files[name]}: is not a regular file. Restore it.")
-            values[name] = read_field(copy.open(paths, foam_mesh.allowance), foam_mesh, self._case)
+            parts = copy.open(paths, foam_mesh.allowance)
+            values[name] = read_field(parts, foam_mesh, self._case, frames)
         located = ({n: found[at] for n, found in values.items() if at in found} for at in LOCATIONS)
         return Solution(foam_mesh.mesh, *located)
 
@@ -148,13 +197,16 @@ class FoamCase:
 
     def files(self) -> list[Path]:
         """The mesh files, the files in time folders, and those that the first time includes."""
-        found = []
+        found, used = (
+            list(filter(None, [frames_file(self._case, self._region)])),
+            (*MESH_FILES, *ADDRESSING, "cellZones"),
+        )
         for copy in self._copies:
-            for name in chain(*copy.times.values()):
+            for name in chain(*self._folders(copy).values()):
                 found += copy.files_in(Path(name, self._region))
             for _, folder in copy.mesh_folders(self._region):
                 paths = copy.files_in(folder)
-                found += [p for p in paths if p.name.removesuffix(".gz") in MESH_FILES + ADDRESSING]
+                found += [p for p in paths if p.name.removesuffix(".gz") in used]
         # Only the initial condition is typed by people; a solver writes includes out in full.
         for _, files in next(iter(self._files.values()), []):
             found += [included for path in files.values() for included in self._includes(path)]

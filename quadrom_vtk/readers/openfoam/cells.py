@@ -27,7 +27,7 @@ def build_cells(mesh: PolyMesh, where: str) -> Mesh:
         raise damaged(where, "the mesh has no cells")
     with tempfile.TemporaryDirectory(prefix="quadrom-") as folder:
         reader = vtkOpenFOAMReader()
-        reader.SetFileName(str(_write_copy(mesh, Path(folder))))
+        reader.SetFileName(str(_write_copy(mesh.closed(), Path(folder))))
         reader.SetCreateCellToPoint(False)
         reader.Update()
         grid = reader.GetOutput().GetBlock(0)

@@ -20,6 +20,7 @@ from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
 MAX_INCLUDES = 1000
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _INCLUDES = ("#include", "#includeIfPresent", "#sinclude")
+_MODES = ("merge", "overwrite", "protect", "default", "warn", "error")
 _CASE = r"^(?:\$\{?FOAM_CASE\}?|<case>|<(constant|system)>)/"
 
 
@@ -92,6 +93,8 @@ class Parser:
         self._case, self._allowance = case, allowance
         self._open: list[Path] = []
         self._work = self._conditions = 0
+        # What a keyword that comes again does: by #inputMode, and for the next entry alone.
+        self._mode, self._once = "merge", ""
 
     def parse(
         self, scanner: Scanner, path: Path | None = None, end: str | None = None
@@ -122,11 +125,18 @@ class Parser:
             elif scanner.peek() == "{":
                 scanner.next()
                 key = self._keyword(key, scanner, scopes)
-                self._entries(scanner, [*scopes, _child(scopes[-1], key)], "}")
+                self._entries(scanner, [*scopes, _child(self._target(key, scopes[-1]), key)], "}")
             elif plain and key[0] == "$":
                 self._merge(scanner, scopes[-1], self._inherited(key, scanner, scopes), len(scopes))
             else:
                 self._assign(key, scanner, scopes)
+
+    def _target(self, key: str, scope: Dictionary) -> Dictionary:
+        """Where an entry goes: into the scope, or nowhere if an earlier one is protected."""
+        mode, self._once = self._once or self._mode, ""
+        if mode == "overwrite" and isinstance(scope.get(key), dict):
+            del scope[key]
+        return {} if key in scope and mode not in ("merge", "overwrite") else scope
 
     def _inherited(self, key: str, scanner: Scanner, scopes: list[Dictionary]) -> Dictionary:
         """The dictionary that `$inlet;` copies. Unlike a value's macro, it may fit a pattern."""
@@ -164,10 +174,11 @@ class Parser:
                 tokens.append(token)
             else:
                 tokens += self._expand(token, scanner, scopes)
+        target = self._target(key, scopes[-1])
         if len(tokens) == 1 and isinstance(tokens[0], dict):
-            self._merge(scanner, _child(scopes[-1], key), tokens[0], len(scopes))
+            self._merge(scanner, _child(target, key), tokens[0], len(scopes))
         else:
-            self._store(scopes[-1], key, Entry(tokens, Span(scanner, start, scanner.start)))
+            self._store(target, key, Entry(tokens, Span(scanner, start, scanner.start)))
 
     def _store(self, scope: Dictionary, key: str, entry: Entry) -> None:
         if self._conditions:
@@ -226,7 +237,11 @@ class Parser:
             first = scanner.need()
             for key in iter(scanner.need, ")") if first == "(" else [first]:
                 scopes[-1].pop(str(key), None)
-        elif name != "#else" and (name != "#inputMode" or scanner.need() != "merge"):
+        elif name == "#inputMode" and (mode := scanner.need()) in _MODES:
+            self._mode = "merge" if mode == "default" else mode
+        elif name[1:] in _MODES:
+            self._once = name[1:]
+        elif name != "#else":
             raise QuadROMError(
                 f"{scanner.where}: uses {name[:30]}, which only OpenFOAM can follow. Nothing in a "
                 "case is run: put the plain entries there (`foamDictionary -expand` prints them)."

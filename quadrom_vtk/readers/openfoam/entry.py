@@ -12,9 +12,9 @@ from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, Parser, l
 from quadrom_vtk.readers.openfoam.layout import case_folder
 from quadrom_vtk.readers.openfoam.scanner import Scanner
 from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
+from quadrom_vtk.readers.openfoam.units import without_units
 
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-_SI_UNITS = {"kg", "m", "s", "K", "kmol", "A", "cd", "Cd", "N", "Pa", "J", "W", "Hz", "rad"}
 
 
 def read_entry(case: PathLike, file: str, key: str) -> float:
@@ -33,7 +33,7 @@ def read_entry(case: PathLike, file: str, key: str) -> float:
     entry = lookup(entries, name)
     if not isinstance(entry, Entry):
         raise QuadROMError(f"{path}: no entry {name!r}. {choices(name, _keys(entries)[:40])}")
-    numbers = _numbers(entry.words(repr(name)), f"{path}: {name!r}")
+    numbers = numbers_in(entry.words(repr(name)), f"{path}: {name!r}")
     index = int(indexed[2]) if indexed else 0
     if index >= len(numbers) or (len(numbers) > 1 and not indexed):
         raise QuadROMError(
@@ -68,14 +68,10 @@ def _keys(scope: Dictionary) -> list[str]:
     return found
 
 
-def _numbers(words: list[str], where: str) -> list[float]:
-    """The numbers in `[name | uniform | constant] [dimensions] value [units]`."""
+def numbers_in(words: list[str], where: str) -> list[float]:
+    """The numbers in `[name | uniform | constant] [dimensions] value [units]`, in SI units."""
     text = " ".join(words)
-    before, _, rest = text.partition("[")
-    units, _, after = rest.partition("]")
-    if scaled := set(re.findall(r"[A-Za-z%]+", units)) - _SI_UNITS:
-        raise QuadROMError(f"{where} is in {min(scaled)[:30]}. Write it in SI units.")
-    value = f"{before} {after}".split()
+    value, factor = without_units(words, where)
     if len(value) > 1 and re.match(r"[^\W\d]", value[0]):
         value = value[1:]
     if value[:1] == ["("] and value[-1] == ")":
@@ -84,4 +80,4 @@ def _numbers(words: list[str], where: str) -> list[float]:
         value = []
     if not value or not all(re.fullmatch(_NUMBER, v) and math.isfinite(float(v)) for v in value):
         raise QuadROMError(f"{where} is {text[:60]!r}, not a number. Name an entry that is one.")
-    return [float(word) for word in value]
+    return [factor * float(word) for word in value]

@@ -5,6 +5,7 @@ The runs of a sweep nearly always share their mesh, and VTK's reader rebuilds it
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,14 +13,20 @@ from pathlib import Path
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.geometry.averaging import Averaging
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.patches import Patches
 from quadrom_vtk.readers.openfoam.cells import build_cells
+from quadrom_vtk.readers.openfoam.constraints import Constraints
+from quadrom_vtk.readers.openfoam.joints import Joint, joints_of
 from quadrom_vtk.readers.openfoam.layout import CaseCopy
-from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES, PolyMesh, read_polymesh
+from quadrom_vtk.readers.openfoam.measures import Measures, measures_of
+from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES, PolyMesh, PolyPatch, read_polymesh
 from quadrom_vtk.readers.openfoam.ranks import Subdomain, join
 from quadrom_vtk.readers.openfoam.storage import read_bytes
+from quadrom_vtk.readers.openfoam.values import units_of
 
+_SLIDING = ("cyclicAMI", "cyclicPeriodicAMI")
 ADDRESSING = ("cellProcAddressing", "pointProcAddressing")
 
 
@@ -59,34 +66,52 @@ class FoamMesh:
         return 256 * len(self.faces.owner)
 
     @cached_property
-    def _stencil(self) -> tuple[list[IntArray], IntArray]:
-        """Tables of the rows that vertices average, and each vertex's place among their columns.
+    def measures(self) -> Measures:
+        return measures_of(self.faces)
 
-        There is a (k, n) table for the n vertices that average k rows, as gathering is faster
-        than scattering.
+    def depths(self, faces: IntArray) -> FloatArray:
+        """How far the centres of the cells beside some faces are from their planes."""
+        ways = self.measures.centres[faces] - self.measures.cells[self.faces.owner[faces]]
+        return (ways * units_of(self.measures.areas[faces])).sum(axis=1)
+
+    @cached_property
+    def joints(self) -> dict[str, Joint]:
+        return joints_of(self.faces, self.measures)
+
+    @cached_property
+    def sliding(self) -> list[PolyPatch]:
+        """The patches that are coupled without a wall, and have values of their own."""
+        return [patch for patch in self.faces.patches if patch.kind in _SLIDING and patch.size]
+
+    @cached_property
+    def _averaging(self) -> Averaging:
+        """A vertex takes its faces on physical patches, else on sliding ones, else its cells."""
+        mesh, faces, measures = self.mesh, self.faces, self.measures
+        physical, sliding = (
+            np.concatenate([np.zeros(0, np.int64), *(patch.faces for patch in patches)])
+            for patches in ([p for p in faces.patches if p.physical], self.sliding)
+        )
+        outer = np.append(physical, sliding)
+        counts = np.diff(mesh.offsets), faces.sizes[physical], faces.sizes[sliding]
+        vertices = np.append(mesh.connectivity, faces.corners(outer))
+        rows = np.repeat(np.arange(faces.cell_count + len(outer)), np.concatenate(counts))
+        ranks = np.repeat(np.array([0, 2, 1], np.int8), [own.sum() for own in counts])
+        best = np.zeros(len(mesh.points), np.int8)
+        best[vertices[ranks == 1]], best[vertices[ranks == 2]] = 1, 2
+        kept, skin = ranks == best[vertices], np.arange(len(faces.neighbour), len(faces.owner))
+        centres = np.vstack([measures.cells, measures.centres[outer]])
+        return Averaging(mesh.points, centres, vertices[kept], rows[kept], faces.surface(skin))
+
+    @cached_property
+    def _constraints(self) -> Constraints:
+        return Constraints(self.faces, self.measures)
+
+    def at_vertices(self, values: FloatArray, jumps: Collection[str]) -> FloatArray:
+        """The cells' values, the physical patches' and the `sliding` ones' -> (N, C).
+
+        The field jumps across the cyclic patches that are named.
         """
-        mesh, faces = self.mesh, self.faces
-        on_boundary, sizes = mesh.patches.connectivity, np.diff(mesh.patches.offsets)
-        face_rows = faces.cell_count + np.repeat(np.arange(len(sizes)), sizes)
-        cell_rows = np.repeat(np.arange(faces.cell_count), np.diff(mesh.offsets))
-        inside = np.bincount(on_boundary, minlength=len(mesh.points))[mesh.connectivity] == 0
-        vertices = np.append(mesh.connectivity[inside], on_boundary)
-        rows = np.append(cell_rows[inside], face_rows)[np.argsort(vertices, kind="stable")]
-        counts = np.bincount(vertices, minlength=len(mesh.points))
-        starts = np.cumsum(counts) - counts
-        tables = [rows[starts[counts == k] + np.arange(k)[:, None]] for k in np.unique(counts)]
-        return tables, np.argsort(np.argsort(counts, kind="stable"))
-
-    def at_vertices(self, values: FloatArray) -> FloatArray:
-        """From the cells' and then the physical patches' values, (rows, C), to (N, C).
-
-        This is the rule of VTK's reader, in float64: a vertex on a physical patch takes the mean
-        of its faces on such patches, and any other vertex the mean of its cells.
-        """
-        tables, places = self._stencil
-        with np.errstate(invalid="ignore", over="ignore"):  # a run that diverged
-            means = [values.take(t, axis=0).sum(axis=0) / max(len(t), 1) for t in tables]
-        return np.concatenate(means).take(places, axis=0)
+        return self._constraints.apply(self._averaging(values), jumps)
 
 
 @dataclass(frozen=True)

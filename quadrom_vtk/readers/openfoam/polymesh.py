@@ -7,11 +7,14 @@ only meshes that pass these checks.
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.geometry.cells import POLYGON
+from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.dictionary import Entry, Parser
 from quadrom_vtk.readers.openfoam.scanner import Scanner
@@ -31,6 +34,12 @@ class PolyPatch:
     size: int
     groups: tuple[str, ...] = ()
     other_rank: int = -1
+    #: Its entries that name other patches or an axis, such as `neighbourPatch`.
+    links: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
+
+    def link(self, key: str) -> str:
+        """The word under one of those keys, or nothing."""
+        return "".join(self.links.get(key, ()))
 
     @property
     def faces(self) -> IntArray:
@@ -72,6 +81,23 @@ class PolyMesh:
         """The number of vertices of each face."""
         return np.diff(self.offsets)
 
+    @property
+    def distinct(self) -> IntArray:
+        """The faces, without those of a cyclicACMI patch, which its wall has too."""
+        kept = np.ones(len(self.owner), bool)
+        for patch in self.patches:
+            kept[patch.start : patch.start + patch.size] = not patch.link("nonOverlapPatch")
+        return np.flatnonzero(kept)
+
+    def closed(self) -> PolyMesh:
+        """The mesh of those faces, and no patches."""
+        if len(faces := self.distinct) == len(self.owner):
+            return self
+        offsets = np.append(0, np.cumsum(self.sizes[faces]))
+        return replace(
+            self, offsets=offsets, vertices=self.corners(faces), owner=self.owner[faces], patches=()
+        )
+
     def corners(self, faces: IntArray, *, reverse: bool = False) -> IntArray:
         """The vertices of these faces, end to end. Reversing keeps each face's first vertex."""
         sizes = self.offsets[faces + 1] - self.offsets[faces]
@@ -79,6 +105,16 @@ class PolyMesh:
         if reverse:
             place = -place % np.repeat(sizes, sizes)
         return self.vertices[np.repeat(self.offsets[faces], sizes) + place]
+
+    def surface(self, faces: IntArray) -> Mesh:
+        """Those faces as the cells of a mesh that has all the points."""
+        offsets = np.append(0, np.cumsum(self.sizes[faces]))
+        return Mesh(
+            self.points,
+            self.corners(faces).astype(np.int64),
+            offsets,
+            np.full(len(faces), POLYGON, np.uint8),
+        )
 
     def following(self) -> IntArray:
         """For each item of `vertices`, the next vertex round its face."""
@@ -113,7 +149,7 @@ def read_polymesh(files: dict[str, Scanner]) -> PolyMesh:
             raise damaged(files[name].where, "a face names a cell that cannot exist")
     patches = _read_patches(files["boundary"], len(neighbour), faces)
     mesh = PolyMesh(points, offsets, vertices, owner, neighbour, patches)
-    if faces and (problem := _cell_problem(mesh)):
+    if faces and (problem := _cell_problem(mesh.closed())):
         raise damaged(files["faces"].where, f"with owner and neighbour, {problem}")
     return mesh
 
@@ -172,14 +208,24 @@ def _read_patches(scanner: Scanner, start: int, end: int) -> tuple[PolyPatch, ..
             raise damaged(scanner.where, f"the faces of patch {name!r} do not fit the mesh")
         groups = "\n".join(words.get("inGroups", [])).partition("(")[2].split()[:-1]
         kind = "".join(words.get("type", []))
-        patches.append(PolyPatch(str(name), kind, start, size, tuple(groups), rank))
+        links = {key: tuple(words[key]) for key in _LINKS if key in words}
+        patches.append(PolyPatch(str(name), kind, start, size, tuple(groups), rank, links))
         start += size
     if start != end:
         raise damaged(scanner.where, f"the patches end at face {start} of {end}")
     return tuple(patches)
 
 
-_KEYS = ("startFace", "nFaces", "neighbProcNo", "type", "inGroups")
+_LINKS = (
+    "neighbourPatch",
+    "nonOverlapPatch",
+    "originalPatch",
+    "referPatch",
+    "rotationAxis",
+    "transform",
+    "transformType",
+)
+_KEYS = ("startFace", "nFaces", "neighbProcNo", "type", "inGroups", *_LINKS)
 
 
 def _count(words: list[str]) -> int:

@@ -70,6 +70,9 @@ class Scanner:
         self.next()
         self.expect("{")
         while (key := self.need()) != "}":
+            if self.peek() == "{":  # Zones list their names in a dictionary, meta.
+                list(iter(self.need, "}"))
+                continue
             words = list(iter(self.need, ";"))
             self.header[key] = " ".join(words)
 

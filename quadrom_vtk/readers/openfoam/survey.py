@@ -6,7 +6,7 @@ from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike
-from quadrom_vtk.readers.openfoam.layout import CaseCopy, case_folder, copies, names_in
+from quadrom_vtk.readers.openfoam.layout import TIME, CaseCopy, case_folder, copies, names_in
 from quadrom_vtk.readers.openfoam.names import by_name
 
 DEFAULT_REGION = "region0"
@@ -61,3 +61,9 @@ def region_folder(case: Path, found: list[CaseCopy], region: str | None) -> str:
     if region not in (*known, DEFAULT_REGION):
         raise QuadROMError(f"{case}: no region {region!r}. {choices(region, known)}")
     return "" if region == DEFAULT_REGION else region
+
+
+def is_time_folder(path: Path) -> bool:
+    """Whether the path is one time of a case, and not itself a case."""
+    numbered = TIME.fullmatch(path.name) and path.is_dir()
+    return bool(numbered) and not is_case(path) and is_case(path.parent)

@@ -36,12 +36,32 @@ def named_attributes(grid: Node) -> list[tuple[str, Node]]:
 
 def read_piece(grid: Node, names: Sequence[str]) -> Piece:
     """The grid's mesh, with those of the named fields that it has."""
-    piece = Piece(read_mesh(grid))
+    piece = Piece(read_mesh(grid), by_dolfinx=_by_dolfinx(grid))
     for name, attribute in dict(named_attributes(grid)).items():
         if name in names:
             place, values = _placed(attribute, name, piece)
             place[name] = _in_full(attribute, values)
     return piece
+
+
+def is_verbatim(grid: Node) -> bool:
+    """Whether all its fields are scalars or vectors that need no averaging from cells."""
+    return all(
+        _kind(own) in ("scalar", "vector")
+        and own.word("Center") != "cell"
+        and own.word("ElementDegree") != "0"
+        for _, own in named_attributes(grid)
+    )
+
+
+def _by_dolfinx(grid: Node) -> bool:
+    """It keeps functions in the group Function, and names each grid for its function."""
+    return any(
+        ":/Function/" in first_item(own).text
+        or (name == grid.attributes.get("Name") and first_item(own).word("Format") == "xml")
+        for name, own in named_attributes(grid)
+        if _kind(own) == "tensor"
+    )
 
 
 def _placed(attribute: Node, name: str, piece: Piece) -> tuple[dict[str, FloatArray], FloatArray]:

@@ -11,7 +11,7 @@ from quadrom_vtk.readers.guards import damaged, reading
 from quadrom_vtk.readers.pieces import assemble
 from quadrom_vtk.readers.series import Record
 from quadrom_vtk.readers.source import Solution
-from quadrom_vtk.readers.xdmf.attributes import named_attributes, read_piece
+from quadrom_vtk.readers.xdmf.attributes import is_verbatim, named_attributes, read_piece
 from quadrom_vtk.readers.xdmf.document import Node, load_document
 from quadrom_vtk.readers.xdmf.items import first_item, holds_integers, item_file, read_floats
 
@@ -28,6 +28,8 @@ def records(path: Path) -> list[Record]:
                 partial(_read, path, grids),
                 partial(_files, documents, grids),
                 only_mesh=not _names(grids) or (time is None and _only_tags(grids)),
+                verbatim=len(grids) == 1
+                and (is_verbatim(grids[0]) or (time is None and _only_tags(grids))),
             )
             for domain in root.all("Domain")
             for time, grids in _walk(domain, None)

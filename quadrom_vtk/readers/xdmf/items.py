@@ -7,14 +7,13 @@ import re
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.readers.foreign.isolation import load_array
 from quadrom_vtk.readers.guards import damaged, reading, referenced, require_file
-from quadrom_vtk.readers.hdf import find_dataset
 from quadrom_vtk.readers.xdmf.document import Node
 
 # Both the file's name and the array's may hold a colon.
@@ -58,8 +57,7 @@ def holds_integers(item: Node) -> bool:
         return declared != "float"
     if item.word("Format") != "hdf":
         return not re.search(r"[^\d\s-]", item.text)
-    with reading(item_file(item)), _open(item) as file:
-        return find_dataset(file, _address(item)[1]).dtype.kind != "f"
+    return _from_hdf(item, 0).dtype.kind != "f"
 
 
 def _read(item: Node) -> NDArray[Any]:
@@ -73,10 +71,8 @@ def _read(item: Node) -> NDArray[Any]:
     with reading(item_file(item)):
         shape = tuple(int(size) for size in item.word("Dimensions").split())
         if storage == "hdf":
-            with _open(item) as file:
-                dataset = find_dataset(file, _address(item)[1])
-                _check_count(item, shape, dataset.size)
-                values = np.asarray(dataset[()])
+            values = _from_hdf(item, None)
+            _check_count(item, shape, values.size)
         elif storage == "binary":
             values = _read_binary(item, shape)
         else:
@@ -101,8 +97,10 @@ def _address(item: Node) -> tuple[str, str]:
     return text[:colon], text[colon + 1 :].rstrip()
 
 
-def _open(item: Node) -> h5py.File:
-    return h5py.File(require_file(item.path, item_file(item)), "r")
+def _from_hdf(item: Node, rows: int | None) -> NDArray[Any]:
+    """The first `rows` of the item's array, or all."""
+    with reading(item_file(item)):
+        return load_array(require_file(item.path, item_file(item)), _address(item)[1], rows)
 
 
 def _read_binary(item: Node, shape: tuple[int, ...]) -> NDArray[Any]:

@@ -37,7 +37,7 @@ from quadrom_vtk.training.shape import Shapes
 _NONE = np.zeros(0, np.int64)
 # Aligning samples each run twice, which costs about this much at a front.
 _LARGE = 3e-3
-_ROUND_TRIPS = 5
+_ROUND_TRIPS = 6
 # Shares of the plain model's error: a hasty alignment must come under the first to be tried in
 # full. That must come under the second on held-out runs, with no field above the third.
 _PROMISING, _WORTHWHILE, _HARMFUL = 0.6, 0.8, 1.25
@@ -106,7 +106,7 @@ class Aligner:
         data = start.base.data
         if (between := LeftOut(Fit(start.base), Scorer(data)).between()) is None:
             return 0.0
-        cost = self._frame(_NONE).added([data])[data.snapshots.at]
+        cost = float(self._frame(_NONE).added([data])[data.snapshots.at].mean())
         return cost / max(float(between[0].mean()), _LARGE / 10)
 
     def _unaligned(self, name: str) -> list[Score]:
@@ -182,16 +182,14 @@ class _Frame(ByPosition):
     def for_fold(self, held: IntArray) -> ByPosition:
         return self._without(held)
 
-    def added(self, located: Sequence[Compressed]) -> dict[str, float]:
+    def added(self, located: Sequence[Compressed]) -> dict[str, FloatArray]:
         """That of going there and back, which a run in the middle of the range is spared.
 
         A prediction meets it twice: in the runs that it interpolates, and in the new run.
         """
         rows = np.unique(np.linspace(0, len(self.study) - 1, _ROUND_TRIPS).round().astype(int))
-        squares = np.mean([self._round_trip(located, row) ** 2 for row in rows], axis=0)
-        return {
-            one.snapshots.at: (2 * own) ** 0.5 for one, own in zip(located, squares, strict=True)
-        }
+        errors = np.sqrt(2) * np.transpose([self._round_trip(located, row) for row in rows])
+        return {one.snapshots.at: own for one, own in zip(located, errors, strict=True)}
 
     def _round_trip(self, located: Sequence[Compressed], row: int) -> FloatArray:
         run, first = self.study[row], located[0].snapshots

@@ -43,8 +43,8 @@ class ByPosition:
         """The same for the study that a training without the snapshots `held` would have made."""
         return self
 
-    def added(self, located: Sequence[Compressed]) -> dict[str, float]:
-        """By location, what going to a run's own mesh adds, if the folds cannot show that."""
+    def added(self, located: Sequence[Compressed]) -> dict[str, FloatArray]:
+        """By location, what going to some runs' own meshes adds, if the folds cannot show that."""
         return {}
 
     def errors(

@@ -67,8 +67,7 @@ def hold_out(
     others = list(zip(rivals, errors[len(own) :], strict=False))
     unmoved = zip(own, errors[len(own) + len(rivals) :], strict=False)
     beside = {at: np.sqrt(np.maximum(own[at] ** 2 - found**2, 0)) for at, found in unmoved}
-    for at, known in (by_position.added([data, *twins]) if by_position else {}).items():
-        beside[at] = np.full_like(beside[at], known)
+    beside |= by_position.added([data, *twins]) if by_position else {}
     rows = np.concatenate(list(map(by_position.scored, folds)) if by_position else folds)
     return HeldOut(rows, own, others, None if len(folds) == usual else len(folds), beside)
 

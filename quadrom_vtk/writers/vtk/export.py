@@ -51,7 +51,7 @@ def export_study(study: Study, path: Path, inputs: Sequence[Path]) -> int:
 def export_case(case: Path, selection: Selection, path: Path, inputs: Sequence[Path]) -> int:
     """Write a step for each chosen time, on its own mesh unless resampled; return how many."""
     source, target = open_case(case, selection.region), target_mesh(selection)
-    times = select_times(source, selection.time, str(case))
+    times = select_times(source, selection.time, str(case), selection.fields)
     if target is None and selection.resample:
         target = source.read(times[0], []).mesh
     matcher = target and Matcher(target, str(selection.mesh or "its first mesh"), resample=True)

@@ -35,16 +35,18 @@ def with_vtk(tmp_path):
     vtkObject.GlobalWarningDisplayOn()
 
 
-def assert_same(ours, theirs):
+def assert_same(ours, theirs, uniform=True):
+    """VTK's vertices have the plain mean, which is right only on a uniform mesh between walls."""
     np.testing.assert_allclose(ours.points, theirs.points, rtol=1e-6, atol=1e-12)
     np.testing.assert_array_equal(ours.celltypes, theirs.celltypes)
     for cell in range(0, ours.n_cells, 1 + ours.n_cells // 400):
         faces = ([face.point_ids for face in mesh.get_cell(cell).faces] for mesh in (ours, theirs))
         assert next(faces) == next(faces)
     assert set(ours.point_data) == set(theirs.point_data)
-    for name, values in ours.point_data.items():
-        scale = np.abs(values).max()
-        np.testing.assert_allclose(values, theirs.point_data[name], rtol=0, atol=3e-7 * scale)
+    for place in ("cell_data", "point_data")[: 1 + uniform]:
+        for name, values in getattr(ours, place).items():
+            scale = np.abs(values).max()
+            np.testing.assert_allclose(values, getattr(theirs, place)[name], 0, 3e-7 * scale)
 
 
 @pytest.mark.parametrize(
@@ -60,13 +62,14 @@ def assert_same(ours, theirs):
     ],
 )
 def test_agreement_on_the_reference_data(reference, with_vtk, name, region):
-    assert_same(qv.read_case(reference(name), region=region), with_vtk(reference(name), region))
+    ours = qv.read_case(reference(name), region=region, cells=True)
+    assert_same(ours, with_vtk(reference(name), region), not region and name != "polyhedra")
 
 
 @pytest.mark.parametrize("name", ["tensors", "label64_scalar32", "channel", "shapes", "moving"])
 def test_agreement_on_our_own_cases(own, with_vtk, name):
     case = own(name)
-    assert_same(qv.read_case(case), with_vtk(case))
+    assert_same(qv.read_case(case, cells=True), with_vtk(case), name not in ("channel", "shapes"))
 
 
 def test_it_loses_small_differences(own, with_vtk):

@@ -70,7 +70,7 @@ def test_nested_keys_and_components(tmp_path, key, value):
         ("nu 1e999;", "not a number"),
         ("nu table ((0 1) (1 2));", "not a number"),
         ("nu (1 2 3);", r"from nu\[0\] to nu\[2\]"),
-        ("nu 1 [cSt];", "is in cSt. Write it in SI"),
+        ("nu 1 [ft];", "is in ft, which is not known"),
         ('nu #calc "1/4";', "comes from #calc"),
         ("nu 1;\n#if $thick\nnu 2;\n#endif", "is set inside #if"),
         ("nu 1", "ends too soon"),
