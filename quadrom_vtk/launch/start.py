@@ -19,6 +19,7 @@ _READERS = {
     ".h5": "QuadROMStudyReader",
     ".hdf5": "QuadROMStudyReader",
     ".xdmf": "QuadROMFEniCSReader",
+    ".bp": "QuadROMFEniCSReader",
     ".xmf": "QuadROMFEniCSReader",
 }
 

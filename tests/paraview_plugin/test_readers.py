@@ -1,6 +1,7 @@
 """File > Open on a model, a study and FEniCS output."""
 
 import shutil
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import quadrom_vtk as qv
 from tests.filters import models
 from tests.paraview_plugin.session import assert_predicts
+from tests.support import require
 
 
 def test_a_model_opens_on_its_own_mesh_at_any_refinement(paraview, files):
@@ -112,3 +114,14 @@ def test_deleting_and_opening_again_while_the_data_is_in_use_does_not_crash(para
         return [data.GetPointData().GetArray("U_magnitude").GetRange()[1] for data in kept]
 
     assert_allclose(paraview(steps, files.speed), qv.load(files.speed).predict(35).max())
+
+
+def test_the_fenics_reader_opens_adios_output(paraview, current):
+    def steps(pv, path):
+        reader = pv.QuadROMFEniCSReader(FileName=path)
+        return list(reader.TimestepValues), pv.output(reader, 0.5)
+
+    require(find_spec("adios2"), "adios2 is not installed")
+    times, shown = paraview(steps, current / "dolfinx/3/reused.bp")
+    assert times == [0, 0.5]
+    assert np.allclose(shown["point"]["u"], 1.5 + np.array(shown["points"]) @ [1, 2, 3])

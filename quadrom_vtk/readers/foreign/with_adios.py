@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.readers.foreign.dolfinx import simplified
 from quadrom_vtk.readers.pieces import plain_mesh
+from quadrom_vtk.readers.welding import first_at_position
 
 _BOOKKEEPING = ("TIME", "vtkOriginalPointIds", "vtkGhostType")
 
@@ -40,15 +41,14 @@ def read(path: Path, time: float | None) -> list[dict[str, Any]]:
             for place in ("PointData", "CellData")
         ]
         points, cells = (_blocks(file, name, step, True) for name in ("geometry", "connectivity"))
-        ids, ghosts = (_blocks(file, name, step, True, points) for name in _BOOKKEEPING[1:])
+        numbers, ghosts = _identities(file, step, points, cells)
         on_points, on_cells = (
             {n: np.vstack(_blocks(file, n, step, False)) for n in own if n not in _BOOKKEEPING}
             for own in names
         )
         kind = int(np.ravel(file.read("types"))[0])
-    numbers = np.vstack(ids).ravel()
     # The owner of a point has its true value, so it comes before the ghosts.
-    order = np.argsort(np.vstack(ghosts).ravel() != 0, kind="stable")
+    order = np.argsort(ghosts != 0, kind="stable")
     _, first, places = np.unique(numbers[order], return_index=True, return_inverse=True)
     kept, vertices = order[first], places[np.argsort(order)]
     starts = np.cumsum([0, *map(len, points)])
@@ -107,26 +107,38 @@ def _check_length(file: Any, path: Path) -> None:
         raise ValueError("its data are cut short")
 
 
+def _identities(
+    file: Any, step: int, points: Sequence[NDArray[Any]], cells: Sequence[NDArray[Any]]
+) -> tuple[IntArray, IntArray]:
+    """Each point's number in the whole mesh, and whether it is a ghost.
+
+    For a mesh that is reused, dolfinx 0.11 writes both twice at the first step, from freed memory.
+    """
+    steps = int(file.available_variables()[_BOOKKEEPING[1]]["AvailableStepsCount"])
+    for own in range(min(step, steps - 1), steps):
+        if len(file.engine.blocks_info(_BOOKKEEPING[1], own)) == len(points):
+            numbers, ghosts = (np.vstack(_blocks(file, n, own, False)) for n in _BOOKKEEPING[1:])
+            return numbers.ravel(), ghosts.ravel()
+    largest = max(range(len(cells)), key=lambda rank: len(cells[rank]))
+    nodes = cells[largest][:, 1:]
+    mesh = plain_mesh(points[largest], nodes.ravel(), cells[largest][:, 0], nodes[:, 0])
+    numbers = first_at_position(np.vstack(points).astype(np.float64), mesh)
+    return numbers, 0 * numbers
+
+
 def _times(file: Any) -> list[float]:
     count = int(file.available_variables()["step"]["AvailableStepsCount"])
     return np.ravel(file.read("step", step_selection=[0, count])).tolist()
 
 
-def _blocks(
-    file: Any, name: str, step: int, lasting: bool, like: Sequence[Sized] = ()
-) -> list[NDArray[Any]]:
-    """Each rank's (n, C). What is `lasting` may be written at the first step alone.
-
-    A mesh that is reused leaves stray blocks, which are not as long as those that it is `like`.
-    """
+def _blocks(file: Any, name: str, step: int, lasting: bool) -> list[NDArray[Any]]:
+    """Each rank's (n, C). What is `lasting` may be written at the first step alone."""
     steps = int(file.available_variables()[name]["AvailableStepsCount"])
     step = 0 if lasting and steps == 1 else step
     infos = file.engine.blocks_info(name, step)
     blocks: list[NDArray[Any]] = []
     for block, info in enumerate(infos):
         shape = [int(size) for size in info["Count"].split(",")]
-        if like and [shape[0]] != list(map(len, like[len(blocks) :][:1])):
-            continue
         values = file.read(name, block_id=block, step_selection=[step, 1]) if all(shape) else []
         blocks.append(np.reshape(values, (shape[0], int(np.prod(shape[1:])))))
     return [block.astype(max(blocks, key=len).dtype, copy=False) for block in blocks]

@@ -36,9 +36,9 @@ def fill(u, time):
     u.x.array[:] = (1 + 10 * np.arange(width) + (places @ [1, 2, 3])[:, None] + time).ravel()
 
 
-def adios(name, u, **options):
+def adios(name, u, times=(0, 0.5), **options):
     with io.VTXWriter(WORLD, FOLDER / f"{name}.bp", [u], **options) as file:
-        for time in (0, 0.5):
+        for time in times:
             fill(u, time)
             file.write(time)
 
@@ -66,6 +66,7 @@ for cell in ("triangle", "quadrilateral", "tetrahedron", "hexahedron"):
     adios(f"{cell}_DG1", function(grid, "DG", 1))
     adios(f"{cell}_DG0", function(grid, "DG", 0))
 adios("reused", function(plane), mesh_policy=io.VTXMeshPolicy.reuse)
+adios("reused_once", function(plane), [0.5], mesh_policy=io.VTXMeshPolicy.reuse)
 adios("bp4", function(plane), engine="BP4")
 
 velocity, path = function(plane, "DG", 0, (2,)), str(FOLDER / "cells.vtkhdf")

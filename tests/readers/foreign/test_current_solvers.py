@@ -89,6 +89,12 @@ def test_adios_steps(written, name):
     assert np.allclose(study.snapshots("u")[1], exact(study.mesh.points, [0]))
 
 
+def test_a_reused_mesh_with_one_step(written):
+    mesh = qv.read_case(written("reused_once.bp"))
+    assert (mesh.n_points, mesh.n_cells) == (16, 18)
+    assert np.allclose(mesh["u"], exact(mesh.points, [0]))
+
+
 def test_runs_on_different_ranks_make_a_study(written, current, tmp_path):
     for ranks in "13":
         source = current / "dolfinx" / ranks / written("reused.bp").name

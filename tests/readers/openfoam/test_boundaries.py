@@ -9,6 +9,8 @@ import pyvista as pv
 import quadrom_vtk as qv
 from quadrom_vtk.readers.case import open_case
 from quadrom_vtk.readers.openfoam import read_entry
+from quadrom_vtk.readers.openfoam.foam_mesh import load_mesh
+from quadrom_vtk.readers.openfoam.layout import copies
 from tests.fronts import grid
 from tests.readers.openfoam.foam import edit
 
@@ -108,6 +110,28 @@ def test_a_joints_wall_counts_where_it_is_not_covered(current):
     assert np.allclose(values[:, 0], centres[:, 1] < 0.5)
     assert np.allclose(on_patch(case, "U", "bWall")[1], [1, 0, 0])
     assert qv.read_case(case, fields="U").volume == pytest.approx(1.5)
+
+
+def test_a_non_conformal_couple_in_the_foundations_layout(copy):
+    """There the joint's own patches have no faces, and name the walls."""
+    case = copy("joint")
+    folder, mesh = case / "constant/polyMesh", load_mesh(copies(case)[0], "", 0).faces
+    closed, patches, start = mesh.closed(), [], len(mesh.neighbour)
+    for patch in mesh.patches:
+        joint = patch.kind == "cyclicACMI"
+        kind = f"nonConformalCyclic; originalPatch {patch.name}Wall" if joint else patch.kind
+        other, size = (
+            f"neighbourPatch {patch.link('neighbourPatch')};" * joint,
+            patch.size * (not joint),
+        )
+        patches.append(f"{patch.name} {{ type {kind}; {other} nFaces {size}; startFace {start}; }}")
+        start += size
+    lists = {"boundary": patches, "owner": closed.owner}
+    lists["faces"] = (f"4({' '.join(map(str, face))})" for face in closed.vertices.reshape(-1, 4))
+    for name, items in lists.items():
+        (folder / name).write_text(f"({' '.join(map(str, items))}\n)\n")
+    centres, values = on_patch(case, "U", "aWall")
+    assert np.allclose(values[:, 0], centres[:, 1] < 0.5)
 
 
 @pytest.mark.parametrize(
