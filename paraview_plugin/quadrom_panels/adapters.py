@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import functools
 import re
+import sys
 import textwrap
+import traceback
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
+
+from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from quadrom_panels import ALL_FIELDS, SAME_NAME, SLIDERS, UNSET
 from quadrom_panels.panels import EXTRAS, METHODS
@@ -38,12 +44,23 @@ def _reads(default: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     return decorate
 
 
+def _by_the_window() -> bool:
+    """Whether the window asks for this update, and not a script, which would be on the stack."""
+    from paraview.modules.vtkRemotingCore import vtkProcessModule
+
+    folders = {
+        Path(frame.f_code.co_filename).parent.name
+        for frame, _ in traceback.walk_stack(sys._getframe())
+    }
+    client = vtkProcessModule.GetProcessType() == vtkProcessModule.PROCESS_CLIENT
+    return client and folders <= {"quadrom_panels", "filters", "util"}
+
+
 class Evaluate(Sliders):
     SetModelFile = SetFileName = _sets("model")
     SetEvaluateAt = _sets("association", ["points", "cells"])
     SetOutsideValue = _sets("outside", ["nan", "nearest"])
     SetInterpolation = _sets("order", [2, 1])
-    GetTimestepValues = Algorithm.known_times
     GetModel = _reads("")(Sliders.method_text)
     GetTrainedRange = _reads("")(Sliders.range_text)
     GetValidationMedian = _reads("")(functools.partial(Sliders.validation_text, statistic="median"))
@@ -61,6 +78,19 @@ class Evaluate(Sliders):
     def _set_extra(self, extra: str, wanted: int) -> None:
         others = [name for name in self.settings["extras"] if name != extra]
         self.configure(extras=others + [extra] * bool(wanted))
+
+    def GetTimestepValues(self) -> list[float]:
+        """ParaView takes these in place of the input's, so if it has none it gives those."""
+        if (times := self.known_times()) or not (self.inputs and self.GetInputAlgorithm()):
+            return times
+        self.GetInputAlgorithm().UpdateInformation()
+        return list(self.GetInputInformation(0, 0).Get(Pipeline.TIME_STEPS()) or ())
+
+    def compute(self, source: Any, time: float | None) -> Any:
+        """In the window, a panel that is not filled in yet is no error, and starts no training."""
+        if self.is_idle() and _by_the_window():
+            return source or vtkUnstructuredGrid()
+        return super().compute(source, time)
 
     def Reload(self) -> None:
         self.Modified()
@@ -179,11 +209,19 @@ class Train(OwnMesh, TrainSource):
     SetTime = _sets("time")
     SetRegion = _sets("region")
     SetCaseEntries = _sets("entries")
-    TrainAgain = TrainSource.forget
+    Train = TrainAgain = TrainSource.forget
+
+    def SetTrainedWith(self, options: str | None) -> None:
+        self.trained_with = options or ""
+
+    def GetStatus(self) -> str:
+        return "Press Train, then Apply." if self.is_idle() else ""
 
     def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
         earlier = self.known_times()
         status = super().RequestData(request, in_info, out_info)
+        if (panel := self._proxy()) is not None:
+            panel.GetProperty("TrainedWith").SetElement(0, self.trained_with)
         # ParaView asked for the time steps before there was a model. VTK ignores a change that is
         # made during an update, so have it ask again afterwards.
         if self.known_times() != earlier and (proxy := self._proxy()) is not None:

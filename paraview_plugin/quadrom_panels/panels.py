@@ -79,6 +79,8 @@ TRAINING = [
         "The field to learn, such as U. Separate several with semicolons.",
         label="Field",
     ),
+    w.button("Train", "Train with the options on this panel, at the next Apply."),
+    w.note("Status", "What to do next."),
     w.checkbox("Magnitude", "Learn a vector's magnitude, and not its components."),
     w.checkbox("Morph", "The runs differ in shape. The mesh then moves with the sliders."),
     w.checkbox("Align", "Let the mesh go with moving fronts. The method auto tries that anyway."),
@@ -106,7 +108,8 @@ TRAINING = [
         "QuadROM model",
         w.tag("AcceptAnyFile"),
     ),
-    w.button("TrainAgain", "Train again with the same options, after the runs have changed."),
+    w.button("TrainAgain", "The same as Train, for scripts.", panel_visibility="never"),
+    w.text("TrainedWith", "The options of the saved model.", panel_visibility="never"),
     w.note("SavedAs", "The file that the model was written to."),
 ]
 
@@ -115,13 +118,13 @@ def reader_file(extensions: str, kind: str) -> str:
     return w.file("FileName", "The file to read.", extensions, kind, panel_visibility="never")
 
 
-def _slider(number: int, label: str) -> list[str]:
-    name = f"Parameter{number}"
+def _slider(number: int, label: str, named: bool) -> list[str]:
+    name, hidden = f"Parameter{number}", {"panel_visibility": "never"} if named else {}
     tip = f"The value of the model's parameter {number}. The slider spans the trained range."
     return [
         w.information("Double", f"{name}Range", tip, number_of_elements=2, default_values="0 1"),
         w.information("Int", f"{name}Shown", tip, number_of_elements=1, default_values=0),
-        w.note(f"Name{number}", "The parameter's name.", label=f"Name {number}"),
+        w.note(f"Name{number}", "The parameter's name.", label=f"Name {number}", **hidden),
         w.setting(
             "Double",
             name,
@@ -150,7 +153,11 @@ def parameters(labels: Sequence[str] | None = None) -> list[str]:
     rest = [] if labels else [w.note("MoreNames", "The parameters without a slider."), more]
     labels = labels or [f"Parameter {number}" for number in range(1, SLIDERS + 1)]
     return [
-        *(xml for number, label in enumerate(labels, 1) for xml in _slider(number, label)),
+        *(
+            xml
+            for number, label in enumerate(labels, 1)
+            for xml in _slider(number, label, not rest)
+        ),
         *rest,
         w.information("Int", "HasTime", "1 with a time.", number_of_elements=1, default_values=0),
         w.checkbox(

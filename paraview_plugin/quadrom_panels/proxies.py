@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
@@ -22,7 +23,10 @@ _OWN_MESH = [p.REFINEMENT, *p.trust(), *p.arrays()]
 
 def declare(module: str, models: Path) -> dict[str, Any]:
     """The decorated classes by name, to be put in the plugin's `module`."""
-    return dict([*_general(module), *_for_models(module, models)])
+    # The model that `quadrom paraview` was given comes first, so that it keeps its plain name.
+    opened = [Path(os.environ.get("QUADROM_OPEN", ""))]
+    paths = [path for path in (*opened, *sorted(models.glob("*.qrom"))) if path.suffix == ".qrom"]
+    return dict([*_general(module), *_for_models(module, paths)])
 
 
 def _general(module: str) -> Iterator[tuple[str, Any]]:
@@ -62,10 +66,10 @@ def _general(module: str) -> Iterator[tuple[str, Any]]:
         yield _proxy(module, f"QuadROM {name} Reader", adapter, f"Reads a {kind}.", panel, hints)
 
 
-def _for_models(module: str, folder: Path) -> Iterator[tuple[str, Any]]:
-    """A source and a filter for each exported model, whose sliders have its parameters' names."""
+def _for_models(module: str, paths: Sequence[Path]) -> Iterator[tuple[str, Any]]:
+    """A source and a filter for each model, whose sliders have its parameters' names."""
     taken: set[str] = set()
-    for path in sorted(folder.glob("*.qrom")):
+    for path in paths:
         try:
             model = import_module("quadrom_vtk").load(path)
         except (ValueError, OSError) as error:
@@ -76,7 +80,7 @@ def _for_models(module: str, folder: Path) -> Iterator[tuple[str, Any]]:
             title += f" {len(taken) + 1}"
         taken.add(_in_python(title))
         sliders = p.parameters(_labels([parameter.name for parameter in model.parameters]))
-        tip, own = f"The model {title}.", [*sliders, *_OWN_MESH]
+        tip, own = f"The model {title}.", [*sliders, *_OWN_MESH, p.RELOAD]
         yield _proxy(module, f"QuadROM Show {title}", "OwnMesh", tip, own, model=path)
         panel = [p.INPUT, *sliders, *_EVALUATE]
         yield _proxy(module, f"QuadROM Evaluate {title}", "Evaluate", tip, panel, model=path)

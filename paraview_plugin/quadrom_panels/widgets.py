@@ -55,8 +55,8 @@ def shown_if(source: str, value: object, *, inverse: bool = False) -> str:
 def note(name: str, tip: str, *more: str, **attributes: object) -> str:
     """A line of text, hidden while it is empty."""
     hints = tag("Hints", shown_if(name, "", inverse=True), *more)
-    attributes = {"number_of_elements": 1, "default_values": "", **attributes}
-    return information("String", name, tip, hints, panel_visibility="default", **attributes)
+    usual = {"number_of_elements": 1, "default_values": "", "panel_visibility": "default"}
+    return information("String", name, tip, hints, **usual | attributes)
 
 
 def checkbox(name: str, tip: str, *hints: str, checked: bool = False, **more: object) -> str:
@@ -86,9 +86,14 @@ def file(name: str, tip: str, extensions: str, kind: str, *hints: str, **more: o
     return setting("String", name, tip, *children, default_values="", animateable=0, **more)
 
 
-def button(name: str, tip: str) -> str:
+def button(name: str, tip: str, **more: object) -> str:
     return tag(
-        "Property", documentation(tip), name=name, command=name, panel_widget="command_button"
+        "Property",
+        documentation(tip),
+        name=name,
+        command=name,
+        panel_widget="command_button",
+        **more,
     )
 
 

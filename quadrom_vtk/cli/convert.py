@@ -19,11 +19,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.conversion.read_study import convert
+    from quadrom_vtk.files import check_output
+    from quadrom_vtk.jobs.outputs import check_kind
     from quadrom_vtk.parallel import Workers
+    from quadrom_vtk.study.file.hdf5 import is_study_file
     from quadrom_vtk.study.study import open_study
 
     selection = sources.selection_of(arguments, arguments.field)
     workers = Workers(arguments.jobs, arguments.scheduler)
+    if check_output(arguments.output).exists() and not is_study_file(arguments.output):
+        check_output(arguments.output, sources.inputs_of(arguments, arguments.source))
+        check_kind(arguments.output, "study")
     read = convert(arguments.source, arguments.output, selection, arguments.skip_bad, workers)
     study = open_study(arguments.output)
     if study.moves:

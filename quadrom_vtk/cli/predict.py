@@ -38,6 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
+    from quadrom_vtk.files import check_output
+    from quadrom_vtk.jobs.outputs import check_kind
     from quadrom_vtk.jobs.predict import Prediction, output_mesh, parameter_sets, point_count
 
     _check_flags(arguments)
@@ -52,6 +54,8 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         mesh, inputs = output_mesh(model, arguments.mesh, arguments.region, arguments.refine)
         inputs += [arguments.model, arguments.table]
+        check_output(arguments.output, [*inputs, arguments.model, arguments.table])
+        check_kind(arguments.output, "VTK file")
         prediction.onto(mesh, arguments.output, inputs, arguments.cells, arguments.add)
         steps = f"{len(prediction)} steps on " * (len(prediction) > 1)
         print(f"Wrote {arguments.output}: {steps}{point_count(mesh):,} points")

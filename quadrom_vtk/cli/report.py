@@ -21,10 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
+    from quadrom_vtk.jobs.outputs import check_kind
     from quadrom_vtk.views.report import report
 
     model, source = load(arguments.model), arguments.source
     output = arguments.output or arguments.model.with_suffix(".html")
     check_output(output, [arguments.model, *(inputs_of(arguments, source) if source else ())])
+    check_kind(output, "report")
     report(model, runs_for(model, arguments, model.field_names) if source else None, output)
     print(f"Wrote {output}")

@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
+    from quadrom_vtk.jobs.outputs import check_kind
     from quadrom_vtk.rom.file.archive import is_model_file
     from quadrom_vtk.tables.read import read_parameters
     from quadrom_vtk.tables.write import format_table, write_table
@@ -50,6 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output:
         inputs = [source] if from_model else inputs_of(arguments, source)
         check_output(arguments.output, [table, *inputs])
+        check_kind(arguments.output, "table")
     spans = assignments(arguments.range, "--range", "Re=100:500")
     ranges = {name: _ends(name, text) for name, text in spans.items()}
     model = load(source) if from_model else guide(chosen_runs(arguments, field and [field]), field)

@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
+    from quadrom_vtk.jobs.outputs import check_kind
     from quadrom_vtk.jobs.predict import output_mesh
     from quadrom_vtk.views.viewer import plot
 
@@ -42,6 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
     outputs = [path for path in (arguments.screenshot, arguments.gif) if path]
     for path in outputs:
         check_output(path, [arguments.model, *inputs])
+        check_kind(path, "picture")
     passed = ("field", "correction", "screenshot", "gif", "sweep", "frames")
     plot(
         model,

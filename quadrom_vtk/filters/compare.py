@@ -9,7 +9,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
-from quadrom_vtk.filters.datasets import RenamedArrays, attributes_of, locations, wrap
+from quadrom_vtk.filters.datasets import RenamedArrays, array_names, attributes_of, locations, wrap
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE
 from quadrom_vtk.filters.totals import distinct_sums
@@ -50,7 +50,7 @@ class CompareFilter(EvaluateFilter):
         if self.settings["reference"] is not None:
             return super().association(source)
         names = self._candidates(self.model().field(self.fields(self.model())[0]))
-        on_points, on_cells = (_array_names(source, place) for place in ("points", "cells"))
+        on_points, on_cells = (array_names(source, place) for place in ("points", "cells"))
         return (
             "cells" if set(names) & set(on_cells) and not set(names) & set(on_points) else "points"
         )
@@ -95,7 +95,7 @@ class CompareFilter(EvaluateFilter):
     def _compare(self, source: Any, output: Any, part: FieldModel) -> FloatArray:
         """Adds the error field. Returns the rows that `distinct_sums` takes."""
         association = self.association(source)
-        present = _array_names(source, association)
+        present = array_names(source, association)
         wanted = self._candidates(part)
         name = next((name for name in wanted if name in present), wanted[-1])
         if name not in present and source.GetNumberOfElements(source.POINT):
@@ -129,12 +129,6 @@ def _sizes(block: Any, association: str) -> FloatArray:
         sizes = sizes * (vtk_to_numpy(ghosts) & _DUPLICATE == 0)
     sizes = sizes if association == "cells" else shared_out(mesh, sizes)
     return np.column_stack([sizes, np.full(len(sizes), dimension(mesh))])
-
-
-def _array_names(data: Any, association: str) -> list[str]:
-    groups = [attributes_of(block, association) for block in blocks(data)]
-    names = (g.GetArrayName(i) for g in groups for i in range(g.GetNumberOfArrays()))
-    return list(dict.fromkeys(filter(None, names)))
 
 
 def _columns(array: Any) -> FloatArray:

@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObjectTypes
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.geometry.grid import cell_centres, cursors, points_of
+from quadrom_vtk.geometry.grid import blocks, cell_centres, cursors, points_of
 
 
 def copy_blocks(data: Any, change: Callable[[Any, Any], None]) -> Any:
@@ -36,6 +36,13 @@ def copy_blocks(data: Any, change: Callable[[Any, Any], None]) -> Any:
 def attributes_of(dataset: Any, association: str) -> Any:
     """The data set's point data or cell data."""
     return dataset.GetCellData() if association == "cells" else dataset.GetPointData()
+
+
+def array_names(data: Any, association: str) -> list[str]:
+    """Those that any block has there."""
+    groups = [attributes_of(block, association) for block in blocks(data)]
+    names = (g.GetArrayName(i) for g in groups for i in range(g.GetNumberOfArrays()))
+    return list(dict.fromkeys(filter(None, names)))
 
 
 def locations(dataset: Any, association: str) -> FloatArray:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.algorithm import Algorithm
+from quadrom_vtk.filters.datasets import array_names, attributes_of, wrap
 from quadrom_vtk.filters.model_file import ModelFile
 from quadrom_vtk.filters.predictor import Predictor
+from quadrom_vtk.geometry.grid import blocks
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
@@ -39,7 +41,8 @@ class EvaluateFilter(Algorithm):
         U_correction, U_mode_1..., U_operator_1..., and U_error_estimate with the number
         U_error_bound in the field data, which covers the values on this input.
 
-    A cycle adds U_mean and U_rms. An array U of the input is kept as U_input.
+    A cycle adds U_mean and U_rms. An array U of the input, on its points or its cells, is kept as
+    U_input, and the prediction takes its place. The field data has the parameters' values.
     """
 
     defaults: dict[str, Any] = {  # noqa: RUF012
@@ -57,10 +60,15 @@ class EvaluateFilter(Algorithm):
         super().__init__(model=model, **settings)
         self._file = ModelFile()
         self.predictor: Predictor | None = None
+        self._predictors: dict[str, Predictor] = {}
 
     def model(self) -> ReducedModel:
         """The model as it is now."""
         return self._file.get(self.settings["model"])
+
+    def is_idle(self) -> bool:
+        """Whether it still waits for the user to say what to show."""
+        return not self.settings["model"]
 
     def fields(self, model: ReducedModel) -> tuple[str, ...]:
         """The names of the fields to add."""
@@ -101,14 +109,29 @@ class EvaluateFilter(Algorithm):
         return {**self.parameters(model), model.time_parameter: now}
 
     def compute(self, source: Any, time: float | None) -> Any:
-        model, settings = self.model(), self.settings
-        options = (self.association(source), settings["order"], settings["outside"])
-        predictor = self.predictor
-        if predictor is None or predictor.model is not model or predictor.options != options:
-            predictor = self.predictor = Predictor(model, *options)
-        parameters = self.parameters_at(model, source, time)
-        fields, extras = self.fields(model), settings["extras"]
-        return predictor.apply(source, parameters, fields, extras, one_piece=self.pieces == 1)
+        model, association = self.model(), self.association(source)
+        parameters, fields = self.parameters_at(model, source, time), self.fields(model)
+        self.predictor = self._predictor(model, association)
+        output = self.predictor.apply(
+            source, parameters, fields, self.settings["extras"], self.pieces == 1
+        )
+        # An array of a field's name at the other place would go on showing the old solution.
+        other = "cells" if association == "points" else "points"
+        if stale := [name for name in fields if name in array_names(output, other)]:
+            fresh = self._predictor(model, other).apply(
+                source, parameters, stale, (), self.pieces == 1
+            )
+            for block, own in zip(blocks(output), blocks(fresh), strict=True):
+                attributes_of(block, other).ShallowCopy(attributes_of(own, other))
+        _note_parameters(output, model, parameters)
+        return output
+
+    def _predictor(self, model: ReducedModel, association: str) -> Predictor:
+        options = association, self.settings["order"], self.settings["outside"]
+        known = self._predictors.get(association)
+        if known is None or known.model is not model or known.options != options:
+            known = self._predictors[association] = Predictor(model, *options)
+        return known
 
     def _timeless(self, model: ReducedModel) -> ParameterSets:
         return model.space.parse({**self.parameters(model), model.time_parameter: 0}, quiet=True)
@@ -117,6 +140,14 @@ class EvaluateFilter(Algorithm):
         given = self.parameters(model)
         name = model.time_parameter
         return name is not None and isinstance(given, Mapping) and name not in given
+
+
+def _note_parameters(output: Any, model: ReducedModel, parameters: Any) -> None:
+    """A study's snapshot keeps its own, which a comparison further on may take."""
+    data, [values] = output.GetFieldData(), model.space.parse(parameters, quiet=True).rows
+    for parameter, value in zip(model.parameters, values, strict=True):
+        if not (data.HasArray("run") and data.HasArray(parameter.name)):
+            data.AddArray(wrap(parameter.name, [value]))
 
 
 def evaluate(data: Any, model: ReducedModel | PathLike, parameters: Any, **settings: Any) -> Any:

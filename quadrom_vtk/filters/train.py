@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import json
 import os
 import re
 import subprocess
@@ -35,11 +37,13 @@ class TrainSource(ModelSource):
         "region": None,
         "entries": None,
     }
-    _trained: list[str] | None = None
+    #: The options that the file was trained with, as one text. A state file keeps it.
+    trained_with = ""
+    _asked = False
 
     def model(self) -> ReducedModel:
-        if self._trained != self._words():
-            raise QuadROMError("The model is not trained yet. Press Apply.")
+        if not self.is_trained():
+            raise QuadROMError("The model is not trained yet. Press Train, and then Apply.")
         return self._file.get(self.model_path())
 
     def model_path(self) -> Path:
@@ -58,14 +62,32 @@ class TrainSource(ModelSource):
 
     def forget(self) -> None:
         """Train again at the next update."""
-        self._trained = None
+        self._asked = True
         self.Modified()
 
+    def is_trained(self) -> bool:
+        """Whether the file holds the model of the present options."""
+        return self.trained_with == json.dumps(self._words()) and self.model_path().is_file()
+
+    def is_idle(self) -> bool:
+        with contextlib.suppress(QuadROMError):
+            return not (self._asked or self.is_trained())
+        return not self._asked
+
     def compute(self, source: Any, time: float | None) -> Any:
-        words = self._words()
-        if self._trained != words:
+        asked, self._asked = self._asked, False
+        if asked or not self.is_trained():
+            words, path = self._words(), self.model_path()
+            foreign = (
+                path.is_file()
+                and path.stat().st_size
+                and words[-1] not in json.loads(self.trained_with or "[]")
+            )
+            self.trained_with = ""
             self._run(words)
-            self._trained = words
+            self.trained_with = json.dumps(words)
+            if foreign:
+                warn(f"{path}: held an earlier model, which this one has replaced.")
         return super().compute(source, time)
 
     def _listed(self, setting: str) -> list[str]:

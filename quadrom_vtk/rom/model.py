@@ -15,6 +15,7 @@ from quadrom_vtk.rom.describe import describe_model, summarise
 from quadrom_vtk.rom.evaluator import Evaluator, statistics
 from quadrom_vtk.rom.model_mesh import ModelMesh
 from quadrom_vtk.rom.moving import MovingEvaluator, OwnSites
+from quadrom_vtk.rom.parameters import with_keywords
 
 
 class ReducedModel(ModelContents):
@@ -125,11 +126,12 @@ class ReducedModel(ModelContents):
 
     def predict(
         self,
-        parameters: Any,
+        parameters: Any = None,
         field: str | None = None,
         *,
         at: str = VERTICES,
         patch: str | None = None,
+        **values: Any,
     ) -> FloatArray:
         """A field on the training mesh. If its shape changes, `mesh_at` says where that is.
 
@@ -139,17 +141,18 @@ class ReducedModel(ModelContents):
             field: may be left out where the model has one.
             at: "vertices", "cells", or "faces" for all the patches end to end.
             patch: the name of a patch, for the values on its faces.
+            values: the parameters as keywords, such as ``mu=0.1``.
 
         Returns:
             (n,) for a scalar or (n, C), with a leading axis for several sets.
 
         Example:
-            >>> model.predict({"mu": 0.1}).shape, model.predict({"mu": [0.1, 0.2]}).shape
+            >>> model.predict(mu=0.1).shape, model.predict({"mu": [0.1, 0.2]}).shape
             ((121,), (2, 121))
             >>> model.predict(0.1, at="cells").shape, model.predict(0.1, patch="boundary").shape
             ((100,), (40,))
         """
-        return self._home(at, patch).predict(parameters, field)
+        return self._home(at, patch).predict(with_keywords(parameters, values), field)
 
     def errors(
         self,

@@ -167,3 +167,16 @@ def _numbers(values: Any, name: str) -> FloatArray:
     if not np.isfinite(numbers).all():
         raise QuadROMError(f"{name}: a value is NaN or infinite. Give finite numbers.")
     return numbers
+
+
+def with_keywords(parameters: Any, values: dict[str, Any]) -> Any:
+    """The parameters that users give as one argument, as keywords, or as both."""
+    if parameters is None:
+        return values
+    if not values:
+        return parameters
+    if not isinstance(parameters, Mapping) or parameters.keys() & values.keys():
+        raise QuadROMError(
+            f"{', '.join(values)}: given beside `parameters`. Give each value once, by name."
+        )
+    return {**parameters, **values}

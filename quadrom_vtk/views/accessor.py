@@ -18,6 +18,7 @@ from quadrom_vtk.geometry.grid import blocks
 from quadrom_vtk.rom.file.archive import read_model
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.rom.model_mesh import ModelMesh
+from quadrom_vtk.rom.parameters import with_keywords
 from quadrom_vtk.writers.vtk.steps import attach
 
 
@@ -61,7 +62,7 @@ class Accessor:
             >>> qv.refine(mesh).quadrom.predict(model, mu=0.1)["T"].shape
             (441,)
         """
-        evaluate, parameters = self._filter, _joined(parameters, values)
+        evaluate, parameters = self._filter, with_keywords(parameters, values)
         evaluate.configure(
             model=model,
             parameters=parameters,
@@ -81,7 +82,8 @@ class Accessor:
             result.GetPoints().DeepCopy(evaluated.GetPoints())
         for block, source in zip(blocks(result), blocks(evaluated), strict=True):
             arrays = attributes_of(source, association)
-            attributes_of(block, association).DeepCopy(arrays)
+            for place in ("points", "cells"):
+                attributes_of(block, place).DeepCopy(attributes_of(source, place))
             if arrays.GetArray(shown).GetNumberOfTuples():
                 pyvista.wrap(block).set_active_scalars(shown, association.removesuffix("s"))
         result.GetFieldData().DeepCopy(evaluated.GetFieldData())
@@ -98,7 +100,7 @@ def read(path: PathLike, /, parameters: Any = None, *, refine: int = 0, **option
     """
     model = read_model(path)
     named = {p.name: options.pop(p.name) for p in model.space.parameters if p.name in options}
-    values = completed(model, _joined(parameters, named))
+    values = completed(model, with_keywords(parameters, named))
     own = ModelMesh(model, refine, aligned=False)
     accessor = Accessor(pyvista.wrap(own.grid))
     accessor._own = own
@@ -118,15 +120,3 @@ def completed(model: ReducedModel, parameters: Any) -> dict[str, float]:
         meant = every if len(row) == len(every) else model.parameters
         parameters = {p.name: value for p, value in zip(meant, row, strict=True)}
     return {name: float(value) for name, value in parameters.items()}
-
-
-def _joined(parameters: Any, values: dict[str, float]) -> Any:
-    if parameters is None:
-        return values
-    if not values:
-        return parameters
-    if not isinstance(parameters, Mapping) or parameters.keys() & values.keys():
-        raise QuadROMError(
-            f"{', '.join(values)}: given beside `parameters`. Give each value once, by name."
-        )
-    return {**parameters, **values}

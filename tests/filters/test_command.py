@@ -44,14 +44,15 @@ def test_a_reader_outlives_its_process_and_follows_its_file(study):
 
 def test_cancelling_keeps_the_earlier_model(study, tmp_path):
     path = tmp_path / "m.qrom"
-    path.write_text("earlier")
+    models.flow_model().save(path)
+    earlier = path.read_bytes()
     trainer = TrainSource(path, runs=study, trained_fields="U")
     trainer.AddObserver(
         "ProgressEvent", lambda *_: trainer.SetAbortExecute(trainer.GetProgress() > 0)
     )
     with pytest.raises(QuadROMError, match="cancelled"):
         run(trainer)
-    assert path.read_text() == "earlier"
+    assert path.read_bytes() == earlier
 
 
 def test_paraviews_python_and_libraries_are_kept_from_the_child(tmp_path, monkeypatch):

@@ -57,7 +57,7 @@ def test_moved_points_and_a_rewritten_file_are_noticed(model, tmp_path):
     source.points *= 0.5
     assert_allclose(run(algorithm)["U"], model.on(source).predict(20))
     models.flow_model("quad-ls", magnitude=True).save(path)
-    assert set(run(algorithm).array_names) == {"U_magnitude", "quadrom_valid"}
+    assert set(run(algorithm).array_names) == {"U_magnitude", "quadrom_valid", "mu"}
 
 
 @pytest.mark.parametrize(

@@ -50,3 +50,14 @@ def test_a_missing_reference_is_one_line(paraview, files):
     assert paraview(steps, files.fine, files.flow, quiet=False)["point"] == {}
     (line,) = paraview.messages
     assert "QuadROM: error: The input has no array 'U'" in line
+
+
+def test_it_keeps_its_inputs_time_steps(paraview, files):
+    def steps(pv, study, model):
+        runs = pv.QuadROMStudyReader(FileName=study)
+        compare = pv.QuadROMCompare(Input=runs, ModelFile=model, UseRunParameters=1)
+        compare.UpdatePipelineInformation()
+        return [list(one.TimestepValues) for one in (runs, compare, pv.GetTimeKeeper())]
+
+    own, passed, kept = paraview(steps, files.study, files.flow)
+    assert len(own) > 1 and own == passed == kept

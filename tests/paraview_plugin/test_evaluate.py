@@ -91,7 +91,8 @@ def test_openfoams_multiblock_keeps_its_patches(paraview, unpacked, tmp_path):
     assert {"internalMesh", "movingWall"} <= {block["name"] for block in result["blocks"]}
     for block, original in zip(result["blocks"], source["blocks"], strict=True):
         assert block["name"] == original["name"]
-        assert block["cell"] == original["cell"]
+        assert block["cell"]["p"] == original["cell"]["p"]
+        assert block["cell"]["U_input"] == original["cell"]["U"]
         assert block["point"]["U_input"] == original["point"]["U"]
         assert_predicts(block, models.flow_model(), 30)
 

@@ -62,7 +62,9 @@ def test_a_state_file_restores_a_training_and_a_study(paraview, files, tmp_path)
     def build(pv, study, folder):
         pv.QuadROMStudyReader(FileName=study, registrationName="runs")
         options = {"Runs": study, "Field": "U", "Method": "quad-ls", "Rank": 2, "Parameter1": 19}
-        pv.QuadROMTrain(ModelFile=f"{folder}/m.qrom", registrationName="rom", **options)
+        pv.QuadROMTrain(
+            ModelFile=f"{folder}/m.qrom", registrationName="rom", **options
+        ).UpdatePipeline()
         pv.SaveState(f"{folder}/state.pvsm")
 
     def restore(pv, folder):
@@ -70,7 +72,9 @@ def test_a_state_file_restores_a_training_and_a_study(paraview, files, tmp_path)
         return [pv.output(pv.FindSource(name), 4) for name in ("rom", "runs")]
 
     paraview(build, files.study, tmp_path)
+    written = (tmp_path / "m.qrom").stat().st_mtime_ns
     rom, runs = paraview(restore, tmp_path)
+    assert (tmp_path / "m.qrom").stat().st_mtime_ns == written
     model = qv.load(tmp_path / "m.qrom")
     assert (model.field().method, model.field().rank) == ("quad-ls", 2)
     assert_predicts(rom, model, 19)

@@ -1,6 +1,8 @@
 """The real ParaView window: open a model, move its slider, see the picture change."""
 
+import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 
@@ -38,4 +40,26 @@ def test_a_slider_moves_the_picture(files, tmp_path):
         screen.do("windowfocus", "--sync", screen.find("^Open File"), "type", path)
         screen.dismiss("^Open File", "Return")
         see(screen, 35)
+        assert "QuadROM" not in screen.log.read_text()
+
+
+def test_training_waits_for_its_button_and_no_setting_stays(files, tmp_path):
+    runs = Path(shutil.copy(files.study, tmp_path / "runs.h5"))
+    with window(files.flow) as screen:
+        see(screen, 35)
+        main = screen.find("^ParaView [0-9]")
+        screen.do("windowfocus", main, "key", "ctrl+space", "sleep", 1, "type", "QuadROM Train")
+        screen.do("sleep", 1, "key", "Return", "sleep", 3)
+        for row, text in ((540, runs), (567, "U")):
+            screen.do("mousemove", 180, row, "click", 1, "type", text)
+            screen.do("key", "Tab", "sleep", 2)
+        screen.do("sleep", 5)
+        assert list(tmp_path.iterdir()) == [runs]
+        screen.do("mousemove", 140, 594, "click", 1)
+        screen.wait("a model", lambda: list(tmp_path.glob("*.qrom")))
+        screen.do("sleep", 3, "windowfocus", main, "key", "ctrl+q")
+        [saved] = screen.wait(
+            "the settings", lambda: list(screen.log.parent.rglob("*Settings.json"))
+        )
+        assert not re.search(r'"AutoApply"\s*:\s*1', saved.read_text())
         assert "QuadROM" not in screen.log.read_text()

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 
+import quadrom_vtk as qv
 from quadrom_vtk import QuadROMError, QuadROMWarning
 from quadrom_vtk.rom.model import ReducedModel
 from tests.geometry import meshes
@@ -161,3 +162,14 @@ def test_a_script_needs_to_import_only_pyvista(file):
     )
     done = subprocess.run([sys.executable, "-c", script, file], capture_output=True, text=True)
     assert (done.stdout.split(), done.stderr) == (["u", "False"], "")
+
+
+def test_every_array_of_the_fields_name_is_the_prediction(cavities):
+    model = qv.train(qv.read_study(cavities / "speed_{speed}", "U", jobs=1), method="pod")
+    mesh = qv.read_case(cavities / "speed_0.5", cells=True)
+    for association in ("points", "cells"):
+        shown = mesh.quadrom.predict(model, speed=1, association=association)
+        assert np.allclose(shown.cell_data["U"], model.predict(speed=1, at="cells"))
+        assert np.allclose(shown.point_data["U"], model.predict(speed=1))
+        assert np.array_equal(shown.cell_data["U_input"], mesh.cell_data["U"])
+        assert shown.field_data["speed"].tolist() == [1]
