@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
+from quadrom_vtk.markup import paragraph, table
 from quadrom_vtk.rom.accuracy.bound import PLACES
 from quadrom_vtk.rom.accuracy.units import in_units
 from quadrom_vtk.rom.accuracy.validation import LABELS, score_table
@@ -38,8 +39,7 @@ def describe_model(model: ModelContents) -> dict[str, Any]:
 def summarise(model: ModelContents) -> str:
     """The facts, and the error on unseen runs."""
     facts = describe_model(model)
-    kind = "cycles" if model.cycle else "snapshots"
-    lines = [f"Model of {facts['snapshots']} {kind} on {facts['vertices']:,} vertices"]
+    lines = [_title(model)]
     for p in model.parameters:
         lines.append(f"{p.name}: {p.low:g} to {p.high:g}{' (logarithmic)' * p.log}")
         lines[-1] += " in the runs, and any other" * (p.name == model.space.endless)
@@ -54,6 +54,34 @@ def summarise(model: ModelContents) -> str:
         lines += [part.validation.heading(), *score_table(part.validation.rows), *notes(part)]
         lines += filter(None, [part.validation.verdict()])
     return "\n".join(lines)
+
+
+def model_html(model: ModelContents) -> str:
+    """The ranges, the fields and their errors, as a notebook shows them."""
+    ranges = [(p.name, f"{p.low:g}", f"{p.high:g}") for p in model.parameters]
+    errors, remarks = [], motion_notes(model)
+    for part in model.parts:
+        for at, expansion in part.expansions.items():
+            figures = ["not measured"] * 2
+            if found := expansion.validation:
+                figures = [f"{found.scores[0].mean:.2e}", f"{found.scores[0].median:.2e}"]
+            errors.append((part.name, LABELS[part.method], str(part.rank), at, *figures))
+        if part.validation and (verdict := part.validation.verdict()):
+            remarks.append(f"{part.name}: {verdict}")
+    return "".join(
+        [
+            paragraph(_title(model)),
+            table(("parameter", "from", "to"), ranges),
+            table(("field", "method", "rank", "at", "mean error", "median error"), errors),
+            paragraph("Errors are relative, on runs held out of training."),
+            *map(paragraph, remarks),
+        ]
+    )
+
+
+def _title(model: ModelContents) -> str:
+    count, kind = len(model.parts[0].estimate.centres), "cycles" if model.cycle else "snapshots"
+    return f"Model of {count} {kind} on {len(model.geometry.points):,} vertices"
 
 
 def motion_notes(model: ModelContents) -> list[str]:

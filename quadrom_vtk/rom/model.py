@@ -11,7 +11,7 @@ from quadrom_vtk.geometry.mesh import FACES, VERTICES, location_of
 from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, misfit
 from quadrom_vtk.rom.contents import ModelContents
-from quadrom_vtk.rom.describe import describe_model, summarise
+from quadrom_vtk.rom.describe import describe_model, model_html, summarise
 from quadrom_vtk.rom.evaluator import Evaluator, statistics
 from quadrom_vtk.rom.model_mesh import ModelMesh
 from quadrom_vtk.rom.moving import MovingEvaluator, OwnSites
@@ -232,6 +232,9 @@ class ReducedModel(ModelContents):
             'Model of 12 snapshots on 121 vertices'
         """
         return summarise(self)
+
+    def _repr_html_(self) -> str:
+        return model_html(self)
 
     def __repr__(self) -> str:
         names = ", ".join(parameter.name for parameter in self.parameters)
