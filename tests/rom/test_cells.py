@@ -75,6 +75,7 @@ def test_patches_have_their_own_values(cavity, cavities, tmp_path, no_search):
     marker = shutil.copytree(cavities / "speed_0.7", tmp_path / "case") / "case.foam"
     marker.touch()
     reader = pv.OpenFOAMReader(marker)
+    reader.cell_to_point_creation = False  # Point arrays would be replaced too, by a search.
     reader.set_active_time_value(0.4)
     case = reader.read()
     blocks = pv.MultiBlock(
