@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import csv
-import tarfile
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import pyvista
 
 import quadrom_vtk as qv
-from benchmarks.harness import DATA, Row, best_time
+from benchmarks.harness import Row, best_time, unpacked
 
 _FIELDS = ["U", "p"]
 
 
 def measure(quick: bool) -> list[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(DATA / "openfoam" / "cavity.tar.xz") as packed:
-            packed.extractall(folder, filter="data")
-        return _compare(Path(folder) / "runs.csv", repeats=1 if quick else 5)
+    with unpacked("openfoam/cavity.tar.xz") as folder:
+        return _compare(folder / "runs.csv", repeats=1 if quick else 5)
 
 
 def _compare(table: Path, repeats: int) -> list[Row]:

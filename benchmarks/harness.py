@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import gc
 import os
 import re
+import tarfile
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -66,3 +69,12 @@ def peak_memory(work: Callable[[], object]) -> float:
     before = resident()
     work()
     return resident("VmHWM") - before
+
+
+@contextlib.contextmanager
+def unpacked(name: str) -> Iterator[Path]:
+    """A temporary folder with the files of an archive of the reference data."""
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(DATA / name) as packed:
+            packed.extractall(folder, filter="data")
+        yield Path(folder)

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import tarfile
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import quadrom_vtk as qv
-from benchmarks.harness import DATA, Row, best_time
+from benchmarks.harness import Row, best_time, unpacked
 from benchmarks.reference import case
 
 # The field, how many of the runs train, and the options of reading and of training.
@@ -28,10 +25,8 @@ def measure(quick: bool) -> list[Row]:
 
 def _validated(name: str) -> Row:
     field, count, reading, training = _SWEEPS[name]
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(DATA / "sweeps" / f"{name}.tar.xz") as packed:
-            packed.extractall(folder, filter="data")
-        study = qv.read_study(Path(folder) / "runs.csv", field, **reading)
+    with unpacked(f"sweeps/{name}.tar.xz") as folder:
+        study = qv.read_study(folder / "runs.csv", field, **reading)
     runs, models = study[study.runs < count], []
     seconds = best_time(lambda: models.append(qv.train(runs, method="auto", **training)), 1)
     note = f"auto; test error {models[0].errors(study[study.runs >= count]).mean():.2e}"

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import itertools
-import tarfile
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyvista as pv
 
 import quadrom_vtk as qv
-from benchmarks.harness import DATA, Row, best_time, peak_memory
+from benchmarks.harness import Row, best_time, peak_memory, unpacked
 from quadrom_vtk.filters.model_source import ModelSource
 from quadrom_vtk.geometry.grid import from_vtk
 from quadrom_vtk.morphing.morph import Morpher
@@ -36,10 +33,8 @@ def measure(quick: bool) -> list[Row]:
 def _from_files(name: str, quick: bool) -> tuple[Row, qv.Model]:
     (fields, count), models = _SWEEPS[name], []
     count = 6 if quick else count
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(DATA / "sweeps" / f"{name}.tar.xz") as packed:
-            packed.extractall(folder, filter="data")
-        table = Path(folder) / "runs.csv"
+    with unpacked(f"sweeps/{name}.tar.xz") as folder:
+        table = folder / "runs.csv"
         table.write_text("".join(table.read_text().splitlines(True)[: 1 + count]))
 
         def work() -> None:

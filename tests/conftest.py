@@ -1,5 +1,6 @@
 """Fixtures that the whole suite shares."""
 
+import functools
 import os
 import tarfile
 from pathlib import Path
@@ -24,18 +25,23 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def unpacked(data, tmp_path_factory):
-    """unpacked("openfoam/cavity.tar.xz") is a folder of that archive's files. Do not edit it."""
-    folders = {}
+def extracted(tmp_path_factory):
+    """extracted(path) is a folder of that archive's files. Do not edit it."""
 
-    def unpack(name):
-        if name not in folders:
-            folders[name] = tmp_path_factory.mktemp("unpacked")
-            with tarfile.open(data / name) as archive:
-                archive.extractall(folders[name], filter="data")
-        return folders[name]
+    @functools.cache
+    def extract(path):
+        folder = tmp_path_factory.mktemp("unpacked")
+        with tarfile.open(path) as archive:
+            archive.extractall(folder, filter="data")
+        return folder
 
-    return unpack
+    return extract
+
+
+@pytest.fixture(scope="session")
+def unpacked(data, extracted):
+    """The same for the reference data: unpacked("openfoam/cavity.tar.xz")."""
+    return lambda name: extracted(data / name)
 
 
 @pytest.fixture(scope="session")
@@ -63,9 +69,12 @@ def quadrom(capsys):
 
 
 @pytest.fixture(scope="session")
-def current(tmp_path_factory):
-    """The folders that readers/current/make.sh wrote with current solvers. Do not edit them."""
-    folder = tmp_path_factory.mktemp("current")
-    with tarfile.open(ROOT / "tests/readers/current/output.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
-    return folder
+def current(extracted):
+    """The folders that readers/current/make.sh wrote with current solvers."""
+    return extracted(ROOT / "tests/readers/current/output.tar.xz")
+
+
+@pytest.fixture(scope="session")
+def fenics(extracted):
+    """The folders dolfin/ and dolfinx/, as readers/fenics_output/make.sh wrote them."""
+    return extracted(ROOT / "tests/readers/fenics_output/output.tar.xz")

@@ -1,7 +1,6 @@
 """A study keeps what the solver wrote in its cells and on its patches."""
 
 import shutil
-import tarfile
 
 import numpy as np
 import pytest
@@ -12,14 +11,6 @@ from tests.cells import cell_values
 from tests.readers.openfoam.foam import own_case, run
 from tests.support import ROOT
 from tests.sweep import assert_exact, square, write_run
-
-
-@pytest.fixture(scope="module")
-def fenics(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("fenics")
-    with tarfile.open(ROOT / "tests/readers/fenics_output/output.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
-    return folder
 
 
 def table_of(folder, cases):
