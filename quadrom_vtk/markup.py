@@ -1,4 +1,4 @@
-"""Tables of plain text as HTML, for notebooks."""
+"""Plain text as HTML, for the report and for notebooks."""
 
 from __future__ import annotations
 
@@ -6,18 +6,18 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 
-def _text(text: str) -> str:
-    # Jupyter would typeset what stands between two dollar signs in one element.
-    return escape(text).replace("$", "<span>$</span>")
-
-
-def paragraph(text: str) -> str:
-    return f"<p>{_text(text)}</p>"
+def tag(name: str, text: str) -> str:
+    return f"<{name}>{escape(text)}</{name}>"
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    def line(tag: str, cells: Sequence[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{_text(cell)}</{tag}>' for cell in cells)}</tr>"
+    def line(name: str, cells: Sequence[str]) -> str:
+        return f"<tr>{''.join(tag(name, cell) for cell in cells)}</tr>"
 
     body = "".join(line("td", row) for row in rows)
     return f"<table><thead>{line('th', heads)}</thead><tbody>{body}</tbody></table>"
+
+
+def for_notebook(*pieces: str) -> str:
+    """Jupyter would typeset what stands between two dollar signs in one element."""
+    return "".join(pieces).replace("$", "<span>$</span>")

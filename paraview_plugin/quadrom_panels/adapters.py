@@ -220,11 +220,12 @@ class Train(OwnMesh, TrainSource):
     def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
         earlier = self.known_times()
         status = super().RequestData(request, in_info, out_info)
-        if (panel := self._proxy()) is not None:
-            panel.GetProperty("TrainedWith").SetElement(0, self.trained_with)
+        if (proxy := self._proxy()) is None:
+            return status
+        proxy.GetProperty("TrainedWith").SetElement(0, self.trained_with)
         # ParaView asked for the time steps before there was a model. VTK ignores a change that is
         # made during an update, so have it ask again afterwards.
-        if self.known_times() != earlier and (proxy := self._proxy()) is not None:
+        if self.known_times() != earlier:
 
             def ask_again(proxy: Any, _: str) -> None:
                 proxy.RemoveObserver(observer)

@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         mesh, inputs = output_mesh(model, arguments.mesh, arguments.region, arguments.refine)
         inputs += [arguments.model, arguments.table]
-        check_output(arguments.output, [*inputs, arguments.model, arguments.table])
+        check_output(arguments.output, inputs)
         check_kind(arguments.output, "VTK file")
         prediction.onto(mesh, arguments.output, inputs, arguments.cells, arguments.add)
         steps = f"{len(prediction)} steps on " * (len(prediction) > 1)

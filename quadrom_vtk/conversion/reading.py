@@ -117,7 +117,7 @@ class Reader:
             report.unshared |= {
                 key for key, values in arrays.items() if values is None and not key.own
             }
-            if time == list(report.stamps)[-1]:
+            if time == next(reversed(report.stamps)):
                 report.peaks = [float(np.abs(solution.fields[name]).max()) for name in names]
             if not report.unshared:
                 yield stamp, [values for values in arrays.values() if values is not None]

@@ -117,7 +117,8 @@ class EvaluateFilter(Algorithm):
         )
         # An array of a field's name at the other place would go on showing the old solution.
         other = "cells" if association == "points" else "points"
-        if stale := [name for name in fields if name in array_names(output, other)]:
+        present = array_names(output, other)
+        if stale := [name for name in fields if name in present]:
             fresh = self._predictor(model, other).apply(
                 source, parameters, stale, (), self.pieces == 1
             )

@@ -13,6 +13,8 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.geometry.mesh import Mesh
 
+#: Part of the stamps of the runs that it averages. Change it with the rule, to read them again.
+AVERAGING_RULE = "exact for linear fields"
 # A direction is along the boundary if the mean square of its cosine with the faces is above this.
 _ALONG = 0.95
 # A vertex is in the middle of its rows if it is off by less than both these shares: of the largest

@@ -14,6 +14,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import IntArray
 from quadrom_vtk.errors import QuadROMError, choices, warn
+from quadrom_vtk.geometry.averaging import AVERAGING_RULE
 from quadrom_vtk.geometry.boundary import tagged_patches
 from quadrom_vtk.geometry.cells import dimension
 from quadrom_vtk.geometry.mesh import Mesh
@@ -67,7 +68,7 @@ class Series:
         return Ending()
 
     def rules(self) -> str:
-        return "" if all(record.verbatim for record in self._records) else "exact for linear fields"
+        return "" if all(record.verbatim for record in self._records) else AVERAGING_RULE
 
     def field_names(self, time: float | None) -> list[str]:
         """The fields written at `time`, and those written without a time."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
-from quadrom_vtk.markup import paragraph, table
+from quadrom_vtk.markup import for_notebook, table, tag
 from quadrom_vtk.rom.accuracy.bound import PLACES
 from quadrom_vtk.rom.accuracy.units import in_units
 from quadrom_vtk.rom.accuracy.validation import LABELS, score_table
@@ -68,14 +68,12 @@ def model_html(model: ModelContents) -> str:
             errors.append((part.name, LABELS[part.method], str(part.rank), at, *figures))
         if part.validation and (verdict := part.validation.verdict()):
             remarks.append(f"{part.name}: {verdict}")
-    return "".join(
-        [
-            paragraph(_title(model)),
-            table(("parameter", "from", "to"), ranges),
-            table(("field", "method", "rank", "at", "mean error", "median error"), errors),
-            paragraph("Errors are relative, on runs held out of training."),
-            *map(paragraph, remarks),
-        ]
+    return for_notebook(
+        tag("p", _title(model)),
+        table(("parameter", "from", "to"), ranges),
+        table(("field", "method", "rank", "at", "mean error", "median error"), errors),
+        tag("p", "Errors are relative, on runs held out of training."),
+        *(tag("p", remark) for remark in remarks),
     )
 
 

@@ -16,7 +16,7 @@ from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.geometry.mesh import CELLS, VERTICES, location_of
-from quadrom_vtk.markup import paragraph, table
+from quadrom_vtk.markup import for_notebook, table, tag
 from quadrom_vtk.study import checks
 from quadrom_vtk.study.contents import StudyContents
 from quadrom_vtk.study.store import POINTS, Key, MemoryStore
@@ -248,10 +248,10 @@ class Study(StudyContents):
             (name, str(self.components(name)), ", ".join(self.locations(name)))
             for name in self.field_names
         ]
-        return (
-            paragraph(f"Study of {len(self)} snapshots on {len(self.geometry.points):,} vertices")
-            + table(("parameter", "from", "to"), ranges)
-            + table(("field", "components", "at"), fields)
+        return for_notebook(
+            tag("p", f"Study of {len(self)} snapshots on {len(self.geometry.points):,} vertices"),
+            table(("parameter", "from", "to"), ranges),
+            table(("field", "components", "at"), fields),
         )
 
     def _key(self, field: str, at: str = VERTICES) -> Key:

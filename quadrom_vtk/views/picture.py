@@ -29,7 +29,7 @@ def comparison(model: ReducedModel, run: Study, field: str | None = None) -> Fig
     there, shifted = model.on(mesh.points, outside="nearest"), model.space.parse(values)
     if cycle := model.cycle:
         match = Match(there.amplitudes(shifted, part), [truth], np.ones(len(truth)))
-        shifted.rows[:, -1] += match.shift(cycle.turns(shifted)) * cycle.periods(shifted)
+        shifted.rows[:, -1] += match.delay(cycle, shifted)
     prediction = there.predict(shifted, field).reshape(truth.shape)
     shown = [_scalar(truth), _scalar(prediction), np.linalg.norm(prediction - truth, axis=1)]
     canvas = Canvas(mesh, int(shown[2].argmax()))

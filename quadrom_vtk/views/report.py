@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from html import escape
 
 from matplotlib.figure import Figure
 
 from quadrom_vtk.files import PathLike, replacing
+from quadrom_vtk.markup import table, tag
 from quadrom_vtk.rom.accuracy.scorecard import scorecards
 from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.rom.describe import motion_notes, notes
@@ -54,12 +55,12 @@ def report(model: ReducedModel, study: Study | None, path: PathLike) -> None:
     ]
     parts = [
         _HEAD,
-        _tag("title", title),
+        tag("title", title),
         "</head><body>",
-        _tag("h1", title),
-        _tag("p", f"Trained on {facts['snapshots']} snapshots of {facts['vertices']:,} vertices."),
-        _table(("parameter", "from", "to", "scale"), ranges),
-        *(_tag("p", note) for note in motion_notes(model)),
+        tag("h1", title),
+        tag("p", f"Trained on {facts['snapshots']} snapshots of {facts['vertices']:,} vertices."),
+        table(("parameter", "from", "to", "scale"), ranges),
+        *(tag("p", note) for note in motion_notes(model)),
         *(piece for part in model.parts for piece in _field(model, part, study)),
         "</body></html>\n",
     ]
@@ -68,9 +69,9 @@ def report(model: ReducedModel, study: Study | None, path: PathLike) -> None:
 
 
 def _field(model: ReducedModel, part: FieldModel, study: Study | None) -> Iterator[str]:
-    yield _tag("h2", f"{part.name}: {LABELS[part.method]} at rank {part.rank}")
+    yield tag("h2", f"{part.name}: {LABELS[part.method]} at rank {part.rank}")
     yield from _methods(part)
-    yield _tag("h3", "Singular values")
+    yield tag("h3", "Singular values")
     yield _image(charts.singular_values(part), "The singular values, with the modes that are kept")
 
     cards = [] if study is None else scorecards(model, study, part.name)
@@ -78,40 +79,31 @@ def _field(model: ReducedModel, part: FieldModel, study: Study | None) -> Iterat
     scored = None if card is None or study is None else (card, study.parameters)
     for parameter in model.parameters[: len(part.parameters)]:
         heading = f"Error against {parameter.name}"
-        yield _tag("h3", heading)
+        yield tag("h3", heading)
         yield _image(charts.error_against(parameter, model, part, scored), heading)
     if card is None or study is None:
-        yield _tag("p", "A model holds no runs. Give runs as well to see the worst of them.")
+        yield tag("p", "A model holds no runs. Give runs as well to see the worst of them.")
         return
     worst = int(card.errors.argmax())
-    yield _tag("h3", f"The worst run: {study.names[worst]}")
-    yield from (_tag("p", " ".join(one.lines(study.names))) for one in cards)
+    yield tag("h3", f"The worst run: {study.names[worst]}")
+    yield from (tag("p", " ".join(one.lines(study.names))) for one in cards)
     yield _image(comparison(model, study[worst], part.name), "Its truth, prediction and error")
 
 
 def _methods(part: FieldModel) -> Iterator[str]:
-    yield _tag("h3", "The methods compared")
+    yield tag("h3", "The methods compared")
     if part.validation is None:
-        yield _tag("p", "This model was trained without validation, so nothing was compared.")
+        yield tag("p", "This model was trained without validation, so nothing was compared.")
         return
-    yield _tag("p", part.validation.heading())
+    yield tag("p", part.validation.heading())
     rows = [
         (s.label, str(s.rank), f"{s.mean:.2e}", f"{s.median:.2e}", f"{s.size:,}")
         for s in part.validation.rows
     ]
-    yield _table(("method", "rank", "mean", "median", "numbers stored"), rows)
-    yield from (_tag("p", note) for note in notes(part))
+    yield table(("method", "rank", "mean", "median", "numbers stored"), rows)
+    yield from (tag("p", note) for note in notes(part))
     if verdict := part.validation.verdict():
         yield f'<p class="verdict">{escape(verdict)}</p>'
-
-
-def _tag(name: str, text: str) -> str:
-    return f"<{name}>{escape(text)}</{name}>"
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [[_tag("th", cell) for cell in header], *([_tag("td", c) for c in row] for row in rows)]
-    return "<table>" + "".join(f"<tr>{''.join(line)}</tr>" for line in lines) + "</table>"
 
 
 def _image(figure: Figure, description: str) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.files import PathLike
+from quadrom_vtk.geometry.averaging import AVERAGING_RULE
 from quadrom_vtk.geometry.mesh import LOCATIONS, Mesh
 from quadrom_vtk.readers.guards import reading
 from quadrom_vtk.readers.openfoam.dictionary import Parser
@@ -91,10 +92,10 @@ class FoamCase:
     def ending(self) -> Ending:
         if self._only is not None or not self._files:
             return Ending(steady=True)
-        return ending_of(self._case, self._region, self.times_of(None)[-1], self._never_ran())
+        return ending_of(self._case, self._region, self.times_of(None)[-1], self._never_ran)
 
     def rules(self) -> str:
-        return "exact for linear fields"
+        return AVERAGING_RULE
 
     def times(self) -> list[float]:
         """The times that hold fields, in the case itself or on its ranks."""
@@ -142,13 +143,14 @@ class FoamCase:
                 raise QuadROMError(f"{self._case}: no field {name!r} at time {time:.12g}. {known}")
         with reading(self._case):
             solution = self._read(time, names)
-        if names and self._only is None and self._never_ran():
+        if names and self._only is None and self._never_ran:
             warn(
                 f"{self._case}: its only time, {time:.12g}, is the initial condition and not a "
                 "result. Run the solver, or copy its results into the case."
             )
         return solution
 
+    @cached_property
     def _never_ran(self) -> bool:
         first, *later = self.times_of(None)
         if later or first == 0:

@@ -13,6 +13,7 @@ from quadrom_vtk.errors import warn
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry
 from quadrom_vtk.readers.openfoam.foam_mesh import FoamMesh
+from quadrom_vtk.readers.openfoam.measures import depths_of
 from quadrom_vtk.readers.openfoam.patterns import by_pattern
 from quadrom_vtk.readers.openfoam.polymesh import PolyPatch
 from quadrom_vtk.readers.openfoam.values import across, mirrored, transformed, units_of, values_of
@@ -62,7 +63,8 @@ class Condition:
 
     def continued(self, key: str) -> FloatArray:
         """The cells' values, continued to the faces by the normal gradient under that key."""
-        return self.beside + self.entry(key) * self.foam_mesh.depths(self.patch.faces)[:, None]
+        depths = depths_of(self.foam_mesh.faces, self.foam_mesh.measures, self.patch.faces)
+        return self.beside + self.entry(key) * depths[:, None]
 
     def blended(self, free: FloatArray) -> FloatArray:
         """Between those values and `refValue`, by `valueFraction`."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import warn
-from quadrom_vtk.readers.openfoam.measures import Measures
+from quadrom_vtk.readers.openfoam.measures import Measures, depths_of
 from quadrom_vtk.readers.openfoam.polymesh import PolyMesh, PolyPatch
 from quadrom_vtk.readers.openfoam.values import mirrored, transformed, units_of
 
@@ -71,10 +71,7 @@ class Constraints:
     def _side(self, faces: IntArray) -> _Side:
         mesh, measures = self._mesh, self._measures
         vertices, places = np.unique(mesh.corners(faces), return_inverse=True)
-        normals = units_of(measures.areas[faces])
-        depths = ((measures.centres[faces] - measures.cells[mesh.owner[faces]]) * normals).sum(
-            axis=1
-        )
+        normals, depths = units_of(measures.areas[faces]), depths_of(mesh, measures, faces)
         columns = np.column_stack([normals, depths]).repeat(mesh.sizes[faces], axis=0).T
         means = np.column_stack([np.bincount(places, own) / np.bincount(places) for own in columns])
         return _Side(vertices, units_of(means[:, :3]), means[:, 3])

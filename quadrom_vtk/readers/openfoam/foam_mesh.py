@@ -24,7 +24,6 @@ from quadrom_vtk.readers.openfoam.measures import Measures, measures_of
 from quadrom_vtk.readers.openfoam.polymesh import MESH_FILES, PolyMesh, PolyPatch, read_polymesh
 from quadrom_vtk.readers.openfoam.ranks import Subdomain, join
 from quadrom_vtk.readers.openfoam.storage import read_bytes
-from quadrom_vtk.readers.openfoam.values import units_of
 
 _SLIDING = ("cyclicAMI", "cyclicPeriodicAMI")
 ADDRESSING = ("cellProcAddressing", "pointProcAddressing")
@@ -68,11 +67,6 @@ class FoamMesh:
     @cached_property
     def measures(self) -> Measures:
         return measures_of(self.faces)
-
-    def depths(self, faces: IntArray) -> FloatArray:
-        """How far the centres of the cells beside some faces are from their planes."""
-        ways = self.measures.centres[faces] - self.measures.cells[self.faces.owner[faces]]
-        return (ways * units_of(self.measures.areas[faces])).sum(axis=1)
 
     @cached_property
     def joints(self) -> dict[str, Joint]:

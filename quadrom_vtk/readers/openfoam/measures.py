@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.readers.openfoam.polymesh import PolyMesh
+from quadrom_vtk.readers.openfoam.values import units_of
 
 _AT_ONCE = 200_000
 _TINY = np.finfo(float).tiny
@@ -47,3 +48,9 @@ def measures_of(mesh: PolyMesh) -> Measures:
     heights = centres[faces] - middles[cells]
     volumes = np.abs(np.einsum("fi,fi->f", heights, areas[faces])) + _TINY
     return Measures(middles + 0.75 * means(heights, volumes), centres, areas)
+
+
+def depths_of(mesh: PolyMesh, measures: Measures, faces: IntArray) -> FloatArray:
+    """How far the centres of the cells beside some faces are from their planes."""
+    ways = measures.centres[faces] - measures.cells[mesh.owner[faces]]
+    return (ways * units_of(measures.areas[faces])).sum(axis=1)

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.rom.cycle import waves
+from quadrom_vtk.rom.cycle import Cycle, waves
+from quadrom_vtk.rom.parameters import ParameterSets
 
 _SHIFTS = 128
 # The periods that are tried lie within this factor of the model's.
@@ -47,6 +48,10 @@ class Match:
     def shift(self, turns: FloatArray) -> float:
         """What to add to the snapshots' phases, for the least squared error after the start-up."""
         return _least(lambda shifts: self._costs(turns, shifts), -0.5, 0.5, _SHIFTS)
+
+    def delay(self, cycle: Cycle, sets: ParameterSets) -> FloatArray:
+        """That shift as what to add to the times of the snapshots' `sets`."""
+        return self.shift(cycle.turns(sets)) * cycle.periods(sets)
 
     def speed(self, turns: FloatArray) -> float:
         """The factor on the phases, counted without wrapping, that fits best with any shift."""

@@ -171,7 +171,7 @@ def _own(
                 f"{sets.rows[match.start_up, -1]:g}, and the model is of the cycle alone. Those "
                 "steps count among the errors: to leave them out, read only later times."
             )
-        sets.rows[:, -1] += match.shift(cycle.turns(sets)) * cycle.periods(sets)
+        sets.rows[:, -1] += match.delay(cycle, sets)
     for one, truth in zip(sets.each(), truths(), strict=True):
         squares = ((there.predict(one, part.name).reshape(truth.shape) - truth) ** 2).sum(axis=1)
         # A shape that is predicted badly adds to the error. One in another place is a mistake.
