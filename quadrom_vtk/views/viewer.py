@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
+from importlib.util import find_spec
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 import pyvista
 from PIL import Image
 
-from quadrom_vtk.errors import QuadROMError, choices
+from quadrom_vtk.errors import QuadROMError, choices, warn
 from quadrom_vtk.files import PathLike, check_output, replacing
 from quadrom_vtk.filters.model_file import ModelFile
 from quadrom_vtk.geometry.refine import refine as refined
@@ -46,7 +47,7 @@ def plot(
 ) -> Any:
     """Show a field, with a slider for each parameter and a switch to its correction.
 
-    With `screenshot` or `gif` no window opens.
+    With `screenshot` or `gif` no window opens. In Jupyter, sliders need the extra ``jupyter``.
 
     Args:
         model: a model or its file.
@@ -98,9 +99,21 @@ def plot(
             _write_gif(window, sets, gif)
         if to_file:
             return None
-        window.add_controls()
+        options = _in_notebook() if show and plotter.notebook else {}
+        if options.get("jupyter_backend", "server") == "server":
+            window.add_controls()
         cleanup.pop_all()
-    return plotter.show(title="QuadROM") if show else plotter
+    return plotter.show(title="QuadROM", **options) if show else plotter
+
+
+def _in_notebook() -> dict[str, Any]:
+    """How to show it there. The sliders live only in a picture that the kernel draws."""
+    if chosen := pyvista.global_theme.jupyter_backend:
+        return {"jupyter_backend": "server" if chosen == "trame" else chosen}
+    if find_spec("trame_pyvista"):
+        return {"jupyter_backend": "server"}
+    warn("This is a still picture. For sliders, install the extra: pip install '.[jupyter]'.")
+    return {"jupyter_backend": "static"}
 
 
 def _check_name(path: PathLike | None, *suffixes: str) -> None:

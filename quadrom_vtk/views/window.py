@@ -74,12 +74,13 @@ class Window:
         self._caption.SetVisibility(False)
         parameters = self._scene.parameters
         columns = min(len(parameters), _SLIDERS_IN_A_ROW)
+        top = 0.87 if self.plotter.notebook else 0.965  # below the notebook's toolbar
         for number, parameter in enumerate(parameters):
             row, column = divmod(number, columns)
-            height = 0.965 - row * _ROW_HEIGHT
+            height = top - row * _ROW_HEIGHT
             left, right = ((column + end) / columns for end in (0.1, 0.9))
             self._add_slider(parameter, (left, height), (right, height))
-        self._aim(0.965 - (row + 1) * _ROW_HEIGHT)
+        self._aim(top - (row + 1) * _ROW_HEIGHT)
         if self._scene.has_correction:
             self.plotter.add_checkbox_button_widget(self._switch, value=self._correction, size=28)
             self.plotter.add_text("correction", position=(46, 12), font_size=9, font_file=_FONT)
