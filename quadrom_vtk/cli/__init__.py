@@ -28,7 +28,7 @@ COMMANDS = {
     "suggest": "name the next parameter values to simulate",
     "report": "write an HTML page on how far to trust a model",
     "view": "show a model with a slider for each parameter",
-    "paraview": "start ParaView with the plugin loaded, or export the plugin",
+    "paraview": "start ParaView with the plugin loaded, or install or export the plugin",
     "demo": "train and evaluate on a bundled FEniCS sweep",
 }
 
