@@ -4,32 +4,28 @@ from __future__ import annotations
 
 import functools
 import re
-import sys
-import textwrap
-import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from quadrom_panels import ALL_FIELDS, SAME_NAME, SLIDERS, UNSET
-from quadrom_panels.panels import EXTRAS, METHODS
+from quadrom_panels.panels import EXTRAS
+from quadrom_panels.widgets import wrapped
 from quadrom_vtk.filters.algorithm import Algorithm
 from quadrom_vtk.filters.compare import CompareFilter
 from quadrom_vtk.filters.model_source import ModelSource
 from quadrom_vtk.filters.series import SeriesSource
 from quadrom_vtk.filters.sliders import Sliders, by_name, middle
-from quadrom_vtk.filters.train import TrainSource
 
 
-def _sets(setting: str, entries: Sequence[Any] = ()) -> Callable[[Algorithm, Any], None]:
+def sets(setting: str, entries: Sequence[Any] = ()) -> Callable[[Algorithm, Any], None]:
     """The method that passes on a value, or the entry of a list by its number."""
     return lambda self, value: self.configure(**{setting: entries[value] if entries else value})
 
 
-def _reads(default: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def reads(default: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """For a getter that needs the model. The update reports a failure, so the panel need not."""
 
     def decorate(getter: Callable[..., Any]) -> Callable[..., Any]:
@@ -44,28 +40,20 @@ def _reads(default: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     return decorate
 
 
-def _by_the_window() -> bool:
-    """Whether the window asks for this update, and not a script, which would be on the stack."""
-    from paraview.modules.vtkRemotingCore import vtkProcessModule
-
-    folders = {
-        Path(frame.f_code.co_filename).parent.name
-        for frame, _ in traceback.walk_stack(sys._getframe())
-    }
-    client = vtkProcessModule.GetProcessType() == vtkProcessModule.PROCESS_CLIENT
-    return client and folders <= {"quadrom_panels", "filters", "util"}
-
-
 class Evaluate(Sliders):
-    SetModelFile = SetFileName = _sets("model")
-    SetEvaluateAt = _sets("association", ["points", "cells"])
-    SetOutsideValue = _sets("outside", ["nan", "nearest"])
-    SetInterpolation = _sets("order", [2, 1])
-    GetModel = _reads("")(Sliders.method_text)
-    GetTrainedRange = _reads("")(Sliders.range_text)
-    GetValidationMedian = _reads("")(functools.partial(Sliders.validation_text, statistic="median"))
-    GetValidationMean = _reads("")(functools.partial(Sliders.validation_text, statistic="mean"))
-    GetErrorBound = _reads("")(Sliders.bound_text)
+    remedy = "In QuadROM Train, the Method auto finds the best."
+    #: Whether the window made the last change, and not a script. None until the client says.
+    by_window: bool | None = None
+
+    SetModelFile = SetFileName = sets("model")
+    SetEvaluateAt = sets("association", ["points", "cells"])
+    SetOutsideValue = sets("outside", ["nan", "nearest"])
+    SetInterpolation = sets("order", [2, 1])
+    GetModel = reads("")(Sliders.method_text)
+    GetTrainedRange = reads("")(Sliders.range_text)
+    GetValidationMedian = reads("")(functools.partial(Sliders.validation_text, statistic="median"))
+    GetValidationMean = reads("")(functools.partial(Sliders.validation_text, statistic="mean"))
+    GetErrorBound = reads("")(Sliders.bound_text)
 
     def __getattr__(self, name: str) -> Any:
         """SetParameter3(value) is SetParameter(2, value), and so on, for any number of sliders."""
@@ -88,9 +76,17 @@ class Evaluate(Sliders):
 
     def compute(self, source: Any, time: float | None) -> Any:
         """In the window, a panel that is not filled in yet is no error, and starts no training."""
-        if self.is_idle() and _by_the_window():
-            return source or vtkUnstructuredGrid()
+        if self.by_window and self.is_idle():
+            return source or self.empty_output(None)
         return super().compute(source, time)
+
+    def is_idle(self) -> bool:
+        """Auto Apply passes on each part of a name as it is typed."""
+        path = Path(self.settings["model"] or "")
+        return not (path.suffix == ".qrom" or path.is_file())
+
+    def SetByWindow(self, answer: int) -> None:
+        self.by_window = None if answer < 0 else bool(answer)
 
     def Reload(self) -> None:
         self.Modified()
@@ -115,76 +111,54 @@ class Evaluate(Sliders):
     def SetMoreParameters(self, value: float) -> None:
         self.SetParameter(max([SLIDERS - 1, *self.positions]) + 1, value)
 
-    @_reads([0.0, 1.0])
+    @reads([0.0, 1.0])
     def GetParameterRange(self, model: Any, index: int) -> list[float]:
         parameter = model.parameters[index]
-        if index not in self.positions:
-            self._show_value(f"Parameter{index + 1}", middle(parameter))
         return [float(parameter.low), float(parameter.high)]
 
-    @_reads(0)
+    @reads([])
+    def GetMiddles(self, model: Any) -> list[float]:
+        return [middle(parameter) for parameter in model.parameters]
+
+    @reads(0)
     def GetParameterShown(self, model: Any, index: int) -> int:
         return int(not self.follows(model, model.parameters[index]))
 
-    @_reads("")
+    @reads("")
     def GetName(self, model: Any, index: int) -> str:
-        return self.caption(model, model.parameters[index])
+        parameter = model.parameters[index]
+        # A client without the plugin leaves the slider at UNSET.
+        unseen = self.by_window is None and index not in self.positions
+        return self.caption(model, parameter) + f" = {middle(parameter):g}" * unseen
 
-    @_reads("")
+    @reads("")
     def GetMoreNames(self, model: Any) -> str:
         return "; ".join(self.caption(model, p) for p in model.parameters[SLIDERS:])
 
-    @_reads("")
+    @reads("")
     def GetAdvice(self, model: Any) -> str:
-        # The text box does not wrap its lines.
-        return "\n".join(textwrap.fill(text, 40) for text in self.verdicts(model))
+        return wrapped(*self.verdicts(model, self.remedy))
 
-    @_reads(0)
+    @reads("")
+    def GetAccuracy(self, model: Any) -> str:
+        return wrapped(*self.accuracy_lines(model))
+
+    @reads(0)
     def GetHasTime(self, model: Any) -> int:
         return int(any(p.name == model.time_parameter for p in model.parameters))
 
-    @_reads([ALL_FIELDS])
+    @reads([ALL_FIELDS])
     def GetFieldChoices(self, model: Any) -> list[str]:
         return [ALL_FIELDS, *model.field_names]
 
-    def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
-        status = super().RequestData(request, in_info, out_info)
-        # The panel reads its text before an update, and would otherwise be one step behind.
-        if (proxy := self._proxy()) is not None:
-            proxy.UpdatePropertyInformation()
-        return status
-
-    def _show_value(self, name: str, value: float) -> None:
-        """Put the value that is in use into a slider that nobody has set."""
-        proxy = self._proxy()
-        if proxy is not None and proxy.GetProperty(name).GetElement(0) == UNSET:
-            proxy.GetProperty(name).SetElement(0, value)
-
-    def _proxy(self) -> Any:
-        """This filter's panel, if it is in this process."""
-        from paraview.modules.vtkRemotingServerManager import vtkSMProxyIterator, vtkSMProxyManager
-
-        manager = vtkSMProxyManager.GetProxyManager().GetActiveSessionProxyManager()
-        if manager is None or manager.GetSession().IsA("vtkSMSessionClient"):
-            return None
-        proxies = vtkSMProxyIterator()
-        proxies.SetSessionProxyManager(manager)
-        proxies.SetModeToOneGroup()
-        proxies.Begin("sources")
-        while not proxies.IsAtEnd():
-            proxy = proxies.GetProxy()
-            if proxy.GetObjectsCreated() and proxy.GetClientSideObject() is self:
-                return proxy
-            proxies.Next()
-        return None
-
 
 class OwnMesh(Evaluate, ModelSource):
-    SetRefinementLevel = _sets("refine")
+    SetRefinementLevel = sets("refine")
+    SetPatchesAsBlocks = sets("patches", [False, True])
 
 
 class Compare(Evaluate, CompareFilter):
-    SetUseRunParameters = _sets("from_input")
+    SetUseRunParameters = sets("from_input")
 
     def SetReferenceArray(self, *selection: Any) -> None:
         *_, association, name = selection
@@ -197,50 +171,7 @@ class Compare(Evaluate, CompareFilter):
         return by_name({name: f"{value:.3e}" for name, value in self.relative_errors.items()})
 
 
-class Train(OwnMesh, TrainSource):
-    SetRuns = _sets("runs")
-    SetTrainedField = _sets("trained_fields")
-    SetMagnitude = _sets("magnitude", [False, True])
-    SetMorph = _sets("morph", [False, True])
-    SetAlign = _sets("align", [False, True])
-    SetPeriodic = _sets("periodic", [False, True])
-    SetMethod = _sets("method", METHODS)
-    SetRank = _sets("rank")
-    SetTime = _sets("time")
-    SetRegion = _sets("region")
-    SetCaseEntries = _sets("entries")
-    Train = TrainAgain = TrainSource.forget
-
-    def SetTrainedWith(self, options: str | None) -> None:
-        self.trained_with = options or ""
-
-    def GetStatus(self) -> str:
-        return "Press Train, then Apply." if self.is_idle() else ""
-
-    def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
-        earlier = self.known_times()
-        status = super().RequestData(request, in_info, out_info)
-        if (proxy := self._proxy()) is None:
-            return status
-        proxy.GetProperty("TrainedWith").SetElement(0, self.trained_with)
-        # ParaView asked for the time steps before there was a model. VTK ignores a change that is
-        # made during an update, so have it ask again afterwards.
-        if self.known_times() != earlier:
-
-            def ask_again(proxy: Any, _: str) -> None:
-                proxy.RemoveObserver(observer)
-                self.Modified()
-                proxy.UpdatePipelineInformation()
-
-            observer = proxy.AddObserver("UpdateDataEvent", ask_again)
-        return status
-
-    @_reads("")
-    def GetSavedAs(self, model: Any) -> str:
-        return str(self.model_path())
-
-
 class Series(SeriesSource):
-    SetFileName = _sets("path")
+    SetFileName = sets("path")
     GetTimestepValues = Algorithm.known_times
     Reload = SeriesSource.forget

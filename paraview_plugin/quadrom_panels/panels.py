@@ -19,13 +19,15 @@ EXTRAS = {
         "U_error_bound as field data.",
     ),
 }
-METHODS = ("quadnet-mu", "quadnet", "quad-ls", "pod", "auto")
 
 TIMES = w.information("Double", "TimestepValues", "The time steps.", repeatable=1)
 RELOAD = w.button("Reload", "Read the file again, after it has changed.")
 MODEL_FILE = w.file("ModelFile", "The trained model.", "qrom", "QuadROM model")
 REFINEMENT = w.integer(
     "RefinementLevel", "How many times each edge of the model's mesh is halved.", 0, min=0, max=4
+)
+PATCHES = w.checkbox(
+    "PatchesAsBlocks", "Give the mesh and each named patch of its boundary as blocks."
 )
 ASSOCIATION = w.choice("EvaluateAt", "Where the arrays are written.", ["Points", "Cell Centers"])
 OUTSIDE = w.choice(
@@ -67,51 +69,6 @@ COMPARISON = [
     w.checkbox("UseRunParameters", "With a study as the input, use each run's own parameters."),
     w.note("RelativeError", "The norm of the error over the norm of the reference array."),
 ]
-TRAINING = [
-    w.file(
-        "Runs",
-        "A run table, a study file, or a pattern of folders such as runs/Re_{Re}.",
-        "csv tsv txt xlsx h5",
-        "Run table or study",
-    ),
-    w.text(
-        "TrainedField",
-        "The field to learn, such as U. Separate several with semicolons.",
-        label="Field",
-    ),
-    w.button("Train", "Train with the options on this panel, at the next Apply."),
-    w.note("Status", "What to do next."),
-    w.checkbox("Magnitude", "Learn a vector's magnitude, and not its components."),
-    w.checkbox("Morph", "The runs differ in shape. The mesh then moves with the sliders."),
-    w.checkbox("Align", "Let the mesh go with moving fronts. The method auto tries that anyway."),
-    w.checkbox("Periodic", "The runs are limit cycles. The model then plays for any time."),
-    w.choice("Method", "The kind of model. With auto, the rank is chosen too.", METHODS),
-    w.integer("Rank", "The number of POD modes.", 3, min=1),
-    w.text(
-        "Time",
-        "Empty for each run's last time; or a value, a range such as 0.5:2, or all. "
-        "With several, time becomes a parameter.",
-    ),
-    w.text(
-        "Region", "The region of OpenFOAM cases that have several.", panel_visibility="advanced"
-    ),
-    w.text(
-        "CaseEntries",
-        "Parameters to take from each OpenFOAM case, such as constant/transportProperties:nu. "
-        "Separate several with semicolons.",
-        panel_visibility="advanced",
-    ),
-    w.file(
-        "ModelFile",
-        "The file to write. If empty, one beside the runs, named for these options.",
-        "qrom",
-        "QuadROM model",
-        w.tag("AcceptAnyFile"),
-    ),
-    w.button("TrainAgain", "The same as Train, for scripts.", panel_visibility="never"),
-    w.text("TrainedWith", "The options of the saved model.", panel_visibility="never"),
-    w.note("SavedAs", "The file that the model was written to."),
-]
 
 
 def reader_file(extensions: str, kind: str) -> str:
@@ -123,7 +80,7 @@ def _slider(number: int, label: str, named: bool) -> list[str]:
     tip = f"The value of the model's parameter {number}. The slider spans the trained range."
     return [
         w.information("Double", f"{name}Range", tip, number_of_elements=2, default_values="0 1"),
-        w.information("Int", f"{name}Shown", tip, number_of_elements=1, default_values=0),
+        w.flag(f"{name}Shown", tip),
         w.note(f"Name{number}", "The parameter's name.", label=f"Name {number}", **hidden),
         w.setting(
             "Double",
@@ -159,7 +116,16 @@ def parameters(labels: Sequence[str] | None = None) -> list[str]:
             for xml in _slider(number, label, not rest)
         ),
         *rest,
-        w.information("Int", "HasTime", "1 with a time.", number_of_elements=1, default_values=0),
+        w.information("Double", "Middles", "Where the sliders start.", repeatable=1),
+        w.setting(
+            "Int",
+            "ByWindow",
+            "1 if the window made the last change, and 0 if a script did.",
+            default_values=-1,
+            is_internal=1,
+            panel_visibility="never",
+        ),
+        w.flag("HasTime", "1 with a time."),
         w.checkbox(
             "FollowTime",
             "Take the time parameter from ParaView's time, and not from its slider.",
@@ -178,11 +144,10 @@ def trust() -> list[str]:
         "ValidationMean": "The mean relative error on runs that were held out of training.",
         "ErrorBound": "At these parameters, a relative error that 9 in 10 stay under.",
     }
-    paragraph = w.tag("Widget", type="multi_line")
     return [
-        *(w.note(name, tip) for name, tip in tips.items()),
-        w.note("Advice", "Another model that did better on the held-out runs.", paragraph),
-        w.group("Accuracy", [*tips, "Advice"]),
+        w.paragraph("Accuracy", "How far to trust each field at the sliders' values."),
+        w.paragraph("Advice", "Another model that did better on the held-out runs."),
+        *(w.note(name, tip, panel_visibility="advanced") for name, tip in tips.items()),
     ]
 
 
@@ -194,14 +159,12 @@ def _spaced(name: str) -> str:
 def arrays(label: str = "Field") -> list[str]:
     return [
         w.information("String", "FieldChoices", "The model's fields."),
-        w.setting(
-            "String",
+        w.listed(
             "ShownField",
             "Which of the model's fields to compute.",
-            w.follows("StringListDomain", "ArrayList", "FieldChoices"),
-            w.tag("Hints", w.tag("NoDefault")),
+            "FieldChoices",
+            ALL_FIELDS,
             label=label,
-            default_values=ALL_FIELDS,
         ),
         w.choice(
             "Interpolation",

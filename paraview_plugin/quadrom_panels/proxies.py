@@ -15,10 +15,13 @@ from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
 
 from quadrom_panels import panels as p
 from quadrom_panels import widgets as w
+from quadrom_panels.client import watch
+from quadrom_panels.train_panel import TRAINING
 
 _MENU = w.tag("ShowInMenu", category="QuadROM")
 _EVALUATE = [p.ASSOCIATION, p.OUTSIDE, *p.trust(), *p.arrays()]
-_OWN_MESH = [p.REFINEMENT, *p.trust(), *p.arrays()]
+_MESH = [p.REFINEMENT, p.ASSOCIATION, p.PATCHES]
+_OWN_MESH = [*_MESH, *p.trust(), *p.arrays()]
 
 
 def declare(module: str, models: Path) -> dict[str, Any]:
@@ -26,7 +29,8 @@ def declare(module: str, models: Path) -> dict[str, Any]:
     # The model that `quadrom paraview` was given comes first, so that it keeps its plain name.
     opened = [Path(os.environ.get("QUADROM_OPEN", ""))]
     paths = [path for path in (*opened, *sorted(models.glob("*.qrom"))) if path.suffix == ".qrom"]
-    return dict([*_general(module), *_for_models(module, paths)])
+    watch()
+    return dict([*_general(module), *for_models(module, paths)])
 
 
 def _general(module: str) -> Iterator[tuple[str, Any]]:
@@ -51,7 +55,8 @@ def _general(module: str) -> Iterator[tuple[str, Any]]:
         "QuadROM Train",
         "Train",
         "Trains a model on a run table or a study, and shows it.",
-        [*p.TRAINING, *sliders, p.REFINEMENT, *p.trust(), *p.arrays("Shown Field")],
+        [*TRAINING, *sliders, *_MESH, *p.trust(), *p.arrays("Shown Field")],
+        _MENU + w.tag("LiveSource", interval=250),
     )
     for name, adapter, extensions, kind, panel in [
         ("Model", "OwnMesh", "qrom", "QuadROM model", [*sliders, *_OWN_MESH]),
@@ -66,7 +71,7 @@ def _general(module: str) -> Iterator[tuple[str, Any]]:
         yield _proxy(module, f"QuadROM {name} Reader", adapter, f"Reads a {kind}.", panel, hints)
 
 
-def _for_models(module: str, paths: Sequence[Path]) -> Iterator[tuple[str, Any]]:
+def for_models(module: str, paths: Sequence[Path]) -> Iterator[tuple[str, Any]]:
     """A source and a filter for each model, whose sliders have its parameters' names."""
     taken: set[str] = set()
     for path in paths:
@@ -75,15 +80,25 @@ def _for_models(module: str, paths: Sequence[Path]) -> Iterator[tuple[str, Any]]
         except (ValueError, OSError) as error:
             print(f"QuadROM: error: {error}", file=sys.stderr)
             continue
-        title = re.sub(r"[^\w -]", "_", path.stem)
-        while not _in_python(title) or _in_python(title) in taken:
-            title += f" {len(taken) + 1}"
+        title = _title(path, taken)
         taken.add(_in_python(title))
         sliders = p.parameters(_labels([parameter.name for parameter in model.parameters]))
         tip, own = f"The model {title}.", [*sliders, *_OWN_MESH, p.RELOAD]
         yield _proxy(module, f"QuadROM Show {title}", "OwnMesh", tip, own, model=path)
         panel = [p.INPUT, *sliders, *_EVALUATE]
         yield _proxy(module, f"QuadROM Evaluate {title}", "Evaluate", tip, panel, model=path)
+
+
+def source_name(path: Path) -> str:
+    """What scripts call the source of the first of those models."""
+    return _in_python(f"QuadROM Show {_title(path, set())}")
+
+
+def _title(path: Path, taken: set[str]) -> str:
+    title = re.sub(r"[^\w -]", "_", path.stem)
+    while not _in_python(title) or _in_python(title) in taken:
+        title += f" {len(taken) + 1}"
+    return title
 
 
 def _in_python(label: str) -> str:
@@ -119,7 +134,8 @@ def _proxy(
 ) -> tuple[str, Any]:
     def create(_: type) -> Any:
         # Imported on first use, so that loading the plugin loads neither numpy nor the filters.
-        return getattr(import_module("quadrom_panels.adapters"), adapter)(**settings)
+        home = "trainer" if adapter == "Train" else "adapters"
+        return getattr(import_module(f"quadrom_panels.{home}"), adapter)(**settings)
 
     name = _in_python(label)
     proxy = type(name, (), {"__new__": create, "__module__": module})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from html import escape
 
@@ -59,6 +60,16 @@ def note(name: str, tip: str, *more: str, **attributes: object) -> str:
     return information("String", name, tip, hints, **usual | attributes)
 
 
+def paragraph(name: str, tip: str) -> str:
+    """A box of text. It does not wrap its lines: `wrapped` does."""
+    return note(name, tip, tag("Widget", type="multi_line"))
+
+
+def wrapped(*texts: str) -> str:
+    """In lines that fit a panel of the default width."""
+    return "\n".join(line for text in texts for line in textwrap.wrap(text, 32))
+
+
 def checkbox(name: str, tip: str, *hints: str, checked: bool = False, **more: object) -> str:
     children = tag("BooleanDomain", name="bool"), tag("Hints", *hints)
     return setting("Int", name, tip, *children, default_values=int(checked), **more)
@@ -76,6 +87,18 @@ def integer(name: str, tip: str, default: int, **limits: int) -> str:
     return setting("Int", name, tip, domain, default_values=default)
 
 
+def listed(name: str, tip: str, source: str, first: str, *hints: str, **more: object) -> str:
+    """One of the texts in the property `source`."""
+    domain = follows("StringListDomain", "ArrayList", source)
+    children = domain, tag("Hints", tag("NoDefault"), *hints)
+    return setting("String", name, tip, *children, default_values=first, animateable=0, **more)
+
+
+def flag(name: str, tip: str) -> str:
+    """A number that the panel reads from the filter, and does not show."""
+    return information("Int", name, tip, number_of_elements=1, default_values=0)
+
+
 def text(name: str, tip: str, **attributes: object) -> str:
     return setting("String", name, tip, default_values="", animateable=0, **attributes)
 
@@ -86,10 +109,11 @@ def file(name: str, tip: str, extensions: str, kind: str, *hints: str, **more: o
     return setting("String", name, tip, *children, default_values="", animateable=0, **more)
 
 
-def button(name: str, tip: str, **more: object) -> str:
+def button(name: str, tip: str, *hints: str, **more: object) -> str:
     return tag(
         "Property",
         documentation(tip),
+        tag("Hints", *hints),
         name=name,
         command=name,
         panel_widget="command_button",

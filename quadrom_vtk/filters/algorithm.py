@@ -7,7 +7,7 @@ from typing import Any
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkOutputWindow
-from vtkmodules.vtkCommonDataModel import vtkDataObject
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning, choices
@@ -23,8 +23,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     inputs = 0
 
     def __init__(self, **settings: Any) -> None:
-        kind = "vtkDataObject" if self.inputs else "vtkUnstructuredGrid"
-        super().__init__(self.inputs, "vtkDataObject", 1, kind)
+        super().__init__(self.inputs, "vtkDataObject", 1, "vtkDataObject")
         self.settings = dict(self.defaults)
         self.failure: Exception | None = None
         self.pieces = 1
@@ -43,6 +42,10 @@ class Algorithm(VTKPythonAlgorithmBase):
     def compute(self, source: Any, time: float | None) -> Any:
         """The output for the input `source` (None in a reader) at the pipeline's time."""
         raise NotImplementedError
+
+    def empty_output(self, source: Any) -> Any:
+        """A data object of the output's class."""
+        return vtkUnstructuredGrid() if source is None else source.NewInstance()
 
     def times(self) -> list[float]:
         """The time steps to offer to the pipeline."""
@@ -75,11 +78,9 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
         source = vtkDataObject.GetData(in_info[0]) if self.inputs else None
-        output = vtkDataObject.GetData(out_info)
-        if source is not None and (
-            output is None or output.GetClassName() != source.GetClassName()
-        ):
-            out_info.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), source.NewInstance())
+        output, wanted = vtkDataObject.GetData(out_info), self.empty_output(source)
+        if output is None or output.GetClassName() != wanted.GetClassName():
+            out_info.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), wanted)
         return 1
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
@@ -118,14 +119,23 @@ class Algorithm(VTKPythonAlgorithmBase):
         return bool(times)
 
     def _report(self, notices: dict[str, type[Warning]]) -> None:
-        window = vtkOutputWindow.GetInstance()
         for text, category in notices.items():
             if self._called_directly:
                 warnings.warn(text, category, stacklevel=2)
             elif issubclass(category, QuadROMWarning):
-                window.DisplayWarningText(f"QuadROM: warning: {one_line(text)}\n")
+                self.say_warning(text)
         if self.failure and not self._called_directly:
-            window.DisplayErrorText(f"QuadROM: error: {one_line(self.failure)}\n")
+            self.say_error(self.failure)
+
+    def worded(self, problem: Exception | str) -> str:
+        """A message as this filter's users should read it."""
+        return one_line(problem)
+
+    def say_warning(self, text: str) -> None:
+        vtkOutputWindow.GetInstance().DisplayWarningText(f"QuadROM: warning: {self.worded(text)}\n")
+
+    def say_error(self, error: Exception) -> None:
+        vtkOutputWindow.GetInstance().DisplayErrorText(f"QuadROM: error: {self.worded(error)}\n")
 
 
 def _detached(error: Exception) -> Exception:

@@ -3,61 +3,19 @@
 from __future__ import annotations
 
 import bisect
-import contextlib
-import subprocess
-import tempfile
-import weakref
 from pathlib import Path
 from typing import Any
 
 from vtkmodules.vtkCommonCore import vtkStringArray
 
-from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.algorithm import Algorithm
-from quadrom_vtk.filters.command import last_words, start
 from quadrom_vtk.filters.datasets import wrap
 from quadrom_vtk.filters.model_file import stamp
+from quadrom_vtk.filters.reader import Reader
 from quadrom_vtk.geometry.grid import to_vtk
 from quadrom_vtk.geometry.mesh import Mesh
-from quadrom_vtk.messages import receive, send
-
-
-class _Reader:
-    """One ``quadrom paraview --serve``, kept running so that a step costs no start-up."""
-
-    def __init__(self) -> None:
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        self._child: Any = start(["paraview", "--serve"], {}, stderr=self._log, **pipes)
-        self._stop = weakref.finalize(self, _stop, self._child, self._log)
-
-    def running(self) -> bool:
-        return self._child.poll() is None
-
-    def ask(self, **request: Any) -> dict[str, Any]:
-        try:
-            send(self._child.stdin, request)
-            answer = receive(self._child.stdout)
-        except (EOFError, OSError):
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                self._child.wait(1)
-            self._log.seek(0)
-            log = self._log.read().decode(errors="replace").strip().splitlines()
-            self._stop()
-            raise QuadROMError(
-                f"{request['path']}: not read. {last_words(log, self._child.returncode)}"
-            ) from None
-        for text in answer["warnings"]:
-            warn(text)
-        if "error" in answer:
-            raise QuadROMError(answer["error"])
-        return answer
-
-
-def _stop(child: subprocess.Popen[bytes], log: Any) -> None:
-    with contextlib.suppress(OSError), log, child:
-        child.kill()
 
 
 class SeriesSource(Algorithm):
@@ -68,7 +26,7 @@ class SeriesSource(Algorithm):
     """
 
     defaults: dict[str, Any] = {"path": None}  # noqa: RUF012
-    _reader: _Reader | None = None
+    _reader: Reader | None = None
     _times: tuple[object, list[float]] | None = None
     _grid: tuple[str | None, Any] = (None, None)
 
@@ -101,7 +59,7 @@ class SeriesSource(Algorithm):
         if not self.settings["path"]:
             raise QuadROMError("No file is chosen. Set the file name.")
         if self._reader is None or not self._reader.running():
-            self._reader = _Reader()
+            self._reader = Reader()
         return self._reader.ask(path=str(Path(self.settings["path"]).absolute()), **request)
 
 

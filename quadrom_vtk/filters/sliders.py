@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from quadrom_vtk.errors import warn
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.filters.predictor import NONE_INSIDE, Predictor
 from quadrom_vtk.geometry.mesh import CELLS, VERTICES
+from quadrom_vtk.rom.accuracy.validation import LABELS
 
 if TYPE_CHECKING:
+    from quadrom_vtk.rom.field import FieldModel
     from quadrom_vtk.rom.model import ReducedModel
     from quadrom_vtk.rom.parameters import Parameter
 
@@ -54,41 +57,48 @@ class Sliders(EvaluateFilter):
 
     def method_text(self, model: ReducedModel) -> str:
         """The method and rank of each field."""
-        from quadrom_vtk.rom.accuracy.validation import LABELS
-
-        return by_name({p.name: f"{LABELS[p.method]}, rank {p.rank}" for p in model.parts})
+        return by_name({part.name: _method(part) for part in model.parts})
 
     def validation_text(self, model: ReducedModel, statistic: str) -> str:
         """The stored "median" or "mean" relative error on runs held out of training."""
-        scores = {}
-        for part in model.parts:
-            at = CELLS if self.settings["association"] == "cells" else VERTICES
-            found = part.expansions.get(at, part.expansions[VERTICES]).validation
-            scores[part.name] = found and found.scores[0]
-        return by_name(
-            {name: f"{getattr(s, statistic):.2e}" if s else "unknown" for name, s in scores.items()}
-        )
+        return by_name({part.name: self._validation(part, statistic) for part in model.parts})
 
-    def verdicts(self, model: ReducedModel) -> list[str]:
+    def _validation(self, part: FieldModel, statistic: str) -> str:
+        at = CELLS if self.settings["association"] == "cells" else VERTICES
+        found = part.expansions.get(at, part.expansions[VERTICES]).validation
+        return f"{getattr(found.scores[0], statistic):.2e}" if found else "unknown"
+
+    def accuracy_lines(self, model: ReducedModel) -> Iterator[str]:
+        """Each field's method, its error bound at the sliders' values, and its typical error."""
+        for part, bound in zip(model.parts, self._bounds(model).values(), strict=True):
+            yield f"{part.name}: {_method(part)}"
+            yield f"  error bound here {bound}"
+            yield f"  held-out median  {self._validation(part, 'median')}"
+
+    def verdicts(self, model: ReducedModel, remedy: str) -> list[str]:
         """A sentence for each field on which a baseline did better on those runs."""
-        texts = {p.name: p.validation and p.validation.verdict() for p in model.parts}
+        texts = {p.name: p.validation and p.validation.verdict(remedy) for p in model.parts}
         return [f"{name}: " * (len(texts) > 1) + text for name, text in texts.items() if text]
 
     def bound_text(self, model: ReducedModel) -> str:
         """The estimated bound on the relative error of the output, at the sliders' values."""
+        return by_name(self._bounds(model))
+
+    def _bounds(self, model: ReducedModel) -> dict[str, str]:
         source = self.GetInputDataObject(0, 0) if self.inputs else None
         parameters = self.parameters_at(model, source, self._time)
         predictor = self.predictor
         if predictor is None or predictor.model is not model:
             predictor = Predictor(model, "points", 2, "nan")
         bounds = {name: predictor.bound(parameters, name) for name in model.field_names}
-        return by_name(
-            {
-                name: f"{bound.relative[0]:.2e}"
-                + " (not for cells)" * bound.part.lacks(bound.asked)
-                for name, bound in bounds.items()
-            }
-        )
+        return {
+            name: f"{bound.relative[0]:.2e}" + " (not for cells)" * bound.part.lacks(bound.asked)
+            for name, bound in bounds.items()
+        }
+
+
+def _method(part: FieldModel) -> str:
+    return f"{LABELS[part.method]}, rank {part.rank}"
 
 
 def middle(parameter: Parameter) -> float:

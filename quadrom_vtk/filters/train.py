@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 import json
 import os
 import re
-import subprocess
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quadrom_vtk.errors import QuadROMError, warn
-from quadrom_vtk.filters.command import last_words, start
 from quadrom_vtk.filters.model_source import ModelSource
+from quadrom_vtk.filters.training import CANCELLED, Training
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
@@ -31,6 +29,7 @@ class TrainSource(ModelSource):
         "morph": False,
         "align": False,
         "periodic": False,
+        "skip_bad": False,
         "method": "quadnet-mu",
         "rank": 3,
         "time": None,
@@ -39,12 +38,17 @@ class TrainSource(ModelSource):
     }
     #: The options that the file was trained with, as one text. A state file keeps it.
     trained_with = ""
-    _asked = False
+    _asked = _replaces = False
 
     def model(self) -> ReducedModel:
-        if not self.is_trained():
-            raise QuadROMError("The model is not trained yet. Press Train, and then Apply.")
-        return self._file.get(self.model_path())
+        if (path := self.saved_path()) is None:
+            raise QuadROMError("The model is not trained yet. Press Train.")
+        return self._file.get(path)
+
+    def saved_path(self) -> Path | None:
+        """The file of the last training, if it is there."""
+        words = json.loads(self.trained_with or "[]")
+        return Path(words[-1]) if words and Path(words[-1]).is_file() else None
 
     def model_path(self) -> Path:
         """The file as set, or one beside the runs that is named for the options."""
@@ -67,28 +71,46 @@ class TrainSource(ModelSource):
 
     def is_trained(self) -> bool:
         """Whether the file holds the model of the present options."""
-        return self.trained_with == json.dumps(self._words()) and self.model_path().is_file()
+        return self.trained_with == json.dumps(self._words()) and bool(self.saved_path())
 
     def is_idle(self) -> bool:
-        with contextlib.suppress(QuadROMError):
-            return not (self._asked or self.is_trained())
-        return not self._asked
+        return self.saved_path() is None
 
     def compute(self, source: Any, time: float | None) -> Any:
-        asked, self._asked = self._asked, False
-        if asked or not self.is_trained():
-            words, path = self._words(), self.model_path()
-            foreign = (
-                path.is_file()
-                and path.stat().st_size
-                and words[-1] not in json.loads(self.trained_with or "[]")
-            )
-            self.trained_with = ""
-            self._run(words)
-            self.trained_with = json.dumps(words)
-            if foreign:
-                warn(f"{path}: held an earlier model, which this one has replaced.")
+        self.bring_up_to_date()
         return super().compute(source, time)
+
+    def bring_up_to_date(self) -> None:
+        """Train if need be, and wait for it."""
+        if not self._asked and self.is_trained():
+            return
+        training = self.begin()
+        try:
+            while not training.finished(0.05):
+                self.SetProgressText(f"QuadROM: {training.stage}")
+                # ParaView takes 0 and 1 for the start and the end of the whole filter.
+                self.UpdateProgress(min(max(training.share, 0.01), 0.99))
+                if self.GetAbortExecute():
+                    raise QuadROMError(CANCELLED)
+            self.adopt(training)
+        finally:
+            training.cancel()
+            for text in training.warnings:
+                warn(text)
+
+    def begin(self) -> Training:
+        """Start a training with the present options."""
+        self._asked = False
+        words, path = self._words(), self.model_path().absolute()
+        self._replaces = path.is_file() and path.stat().st_size > 0 and path != self.saved_path()
+        return Training(words)
+
+    def adopt(self, training: Training) -> None:
+        """Show the model of a training that has finished."""
+        self.trained_with = json.dumps(training.words)
+        if self._replaces:
+            path = training.words[-1]
+            training.warnings.append(f"{path}: held an earlier model, which this one has replaced.")
 
     def _listed(self, setting: str) -> list[str]:
         names = (name.strip() for name in (self.settings[setting] or "").split(";"))
@@ -99,7 +121,9 @@ class TrainSource(ModelSource):
         if not settings["runs"]:
             raise QuadROMError("No runs are chosen. Set Runs to a run table or a study file.")
         if not self._listed("trained_fields"):
-            raise QuadROMError("No field is named. Set Field to the one to learn, such as U.")
+            raise QuadROMError(
+                "No field is named. Tick one under Fields, or set Field to its name."
+            )
         # Absolute paths and the = form keep a name that starts with a dash from being a flag.
         return [
             "train",
@@ -107,34 +131,8 @@ class TrainSource(ModelSource):
             *(f"{flag}={text}" for name, flag in _TEXTS.items() for text in self._listed(name)),
             *["--magnitude"] * settings["magnitude"],
             *(f"--{name}" for name in ("morph", "align", "periodic") if settings[name]),
+            *["--skip-bad"] * settings["skip_bad"],
             f"--method={settings['method']}",
             *[f"--rank={settings['rank']}"] * (settings["method"] != "auto"),
             *("-o", os.fspath(self.model_path().absolute())),
         ]
-
-    def _run(self, words: list[str]) -> None:
-        streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
-        log: list[str] = []
-        with start(
-            words, {"QUADROM_PROGRESS": "lines"}, stderr=subprocess.PIPE, **streams
-        ) as child:
-            try:
-                for raw in child.stderr or ():
-                    self._follow(raw.decode(errors="replace").strip(), log)
-            except BaseException:
-                child.kill()
-                raise
-        if child.returncode:
-            raise QuadROMError(last_words(log, child.returncode))
-
-    def _follow(self, line: str, log: list[str]) -> None:
-        if step := re.fullmatch(r"progress ([\d.]+) ?(.*)", line):
-            self.SetProgressText(f"QuadROM: {step[2]}")
-            # ParaView takes 0 and 1 for the start and the end of the whole filter.
-            self.UpdateProgress(min(max(float(step[1]), 0.01), 0.99))
-        elif line.startswith("quadrom: warning: "):
-            warn(line.removeprefix("quadrom: warning: "))
-        elif line:
-            log.append(line)
-        if self.GetAbortExecute():
-            raise QuadROMError("Training was cancelled. Any earlier model file is unchanged.")

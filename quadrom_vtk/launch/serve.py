@@ -1,4 +1,4 @@
-"""The reading process behind ParaView's study and FEniCS readers."""
+"""The reading process behind ParaView's study and FEniCS readers, and the lists in Train."""
 
 from __future__ import annotations
 
@@ -31,10 +31,16 @@ def serve() -> None:
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", QuadROMWarning)
             try:
-                answer = _answer(**request)
+                answer = (_offers if "region" in request else _answer)(**request)
             except Exception as error:
                 answer = {"error": one_line(error)}
         send(replies, {**answer, "warnings": [str(n.message) for n in notices]})
+
+
+def _offers(path: str, region: str | None) -> dict[str, Any]:
+    from quadrom_vtk.conversion.offers import offers
+
+    return offers(path, region)
 
 
 @functools.lru_cache(maxsize=1)

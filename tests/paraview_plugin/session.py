@@ -5,6 +5,8 @@ import inspect
 import json
 import os
 import shutil
+import signal
+import socket
 import subprocess
 import tempfile
 import textwrap
@@ -94,3 +96,29 @@ def assert_predicts(result, model, parameters, at="point", **options):
     assert on.valid.all()
     for name in model.field_names:
         np.testing.assert_allclose(result[at][name], on.predict(parameters, name), atol=1e-9)
+
+
+@contextlib.contextmanager
+def running(command, **options):
+    with subprocess.Popen(command, start_new_session=True, **options) as child:
+        try:
+            yield child
+        finally:
+            # ParaView may hang in its handler of a gentler signal.
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(child.pid, signal.SIGKILL)
+
+
+@contextlib.contextmanager
+def server(home):
+    """The port on this machine of a pvserver that has the plugin, and serves one client."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    variables = {**plain_environment(), "HOME": str(home), "PV_PLUGIN_PATH": str(PLUGIN.parent)}
+    command = [program("pvserver"), "--disable-registry", "--hostname=localhost", f"--sp={port}"]
+    with running(
+        command, env=variables, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as child:
+        assert any("Accepting" in line for line in child.stdout), "the server did not start"
+        yield port

@@ -41,11 +41,12 @@ def test_the_panel_says_how_far_to_trust_the_model(paraview, files):
         assert panel["ErrorBound"] == f"{model.error_bound(mu):.2e}"
 
 
-def test_the_panel_says_when_another_model_is_better(paraview, files):
-    def steps(pv, path):
-        return pv.panel(pv.OpenDataFile(path))["Advice"]
+def first_panel(pv, path):
+    return pv.panel(pv.OpenDataFile(path))
 
-    assert paraview(steps, files.speed).startswith("POD-RBF at rank")
+
+def test_the_panel_says_when_another_model_is_better(paraview, files):
+    assert paraview(first_panel, files.speed)["Advice"].startswith("POD-RBF at rank")
 
 
 def test_leaving_the_trained_range_warns_once(paraview, files):
@@ -151,3 +152,11 @@ def test_every_property_has_a_tooltip_and_every_entry_its_place(paraview, group,
     assert len(tips) >= 3
     assert [key for key, tip in tips.items() if not (tip or "").strip()] == []
     assert category == (None if "Reader" in name else "QuadROM")
+
+
+def test_the_boxes_of_text_fit_a_narrow_panel_and_name_no_flag(paraview, files):
+    panel = paraview(first_panel, files.speed)
+    assert "Method auto" in " ".join(panel["Advice"].split())
+    assert "--" not in panel["Advice"]
+    assert f"error bound here {panel['ErrorBound']}" in panel["Accuracy"]
+    assert max(map(len, (panel["Advice"] + "\n" + panel["Accuracy"]).splitlines())) <= 32

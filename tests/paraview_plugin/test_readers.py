@@ -125,3 +125,24 @@ def test_the_fenics_reader_opens_adios_output(paraview, current):
     times, shown = paraview(steps, current / "dolfinx/3/reused.bp")
     assert times == [0, 0.5]
     assert np.allclose(shown["point"]["u"], 1.5 + np.array(shown["points"]) @ [1, 2, 3])
+
+
+@pytest.mark.parametrize("at", ["Points", "Cell Centers"])
+def test_a_model_gives_its_patches_as_blocks(paraview, cavities, tmp_path, at):
+    def steps(pv, path, at):
+        rom = pv.OpenDataFile(path)
+        plain = pv.output(rom)["type"]
+        rom.Parameter1, rom.PatchesAsBlocks, rom.EvaluateAt, rom.RefinementLevel = 0.75, 1, at, 1
+        return plain, pv.output(rom)
+
+    model = qv.train(qv.read_study(cavities / "speed_{speed}", "U"), method="pod")
+    model.save(tmp_path / "m.qrom")
+    plain, result = paraview(steps, tmp_path / "m.qrom", at)
+    blocks = {block["name"]: block for block in result["blocks"]}
+    assert (plain, list(blocks)) == ("vtkUnstructuredGrid", ["internalMesh", *model.patches])
+    lid = blocks["lid"]
+    assert_allclose(lid["centres"], model.patches["lid"].cell_centers().points)
+    if at == "Points":
+        assert_predicts(lid, model, 0.75)
+    else:
+        assert_allclose(lid["cell"]["U"], [[0.75, 0, 0]] * len(lid["centres"]), atol=2e-3)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import quadrom_vtk as qv
 from tests.filters import models
-from tests.paraview_plugin.session import assert_predicts
+from tests.paraview_plugin.session import assert_predicts, session
 
 
 def test_a_run_table_becomes_a_live_slider(paraview, files):
@@ -65,3 +65,43 @@ def test_one_transient_run_trains_with_time_as_its_parameter(paraview, data, tmp
     assert (times[0], times[-1]) == (0, 1)
     exact = [x**2 + 2 * y + 0.25 for x, y, _ in result["points"]]
     assert result["point"]["T"] == pytest.approx(exact, abs=0.02)
+
+
+def test_a_trained_model_opens_with_named_sliders(files, tmp_path):
+    def steps(pv, study, path):
+        rom = pv.QuadROMTrain(Runs=study, Field="U", Method="pod", ModelFile=path)
+        rom.UpdatePipeline()
+        rom.OpenModel()
+        named = pv.FindSource("my model.qrom")
+        named.mu = 20
+        animated = [
+            [
+                p.SMProperty.GetXMLLabel()
+                for p in one
+                if p
+                and p.SMProperty.GetAnimateable() == 1
+                and p.SMProperty.IsA("vtkSMDoubleVectorProperty")
+            ]
+            for one in (rom, named)
+        ]
+        return pv.output(named), animated
+
+    with session(launcher=("xvfb-run", "-a", "pvpython")) as paraview:
+        result, animated = paraview(steps, files.study, tmp_path / "my model.qrom")
+    assert animated == [["Parameter 1"], ["mu"]]
+    assert_predicts(result, qv.load(tmp_path / "my model.qrom"), 20)
+
+
+def test_the_lists_come_from_the_runs_and_messages_name_the_panels_controls(paraview, cavities):
+    def steps(pv, runs):
+        rom = pv.QuadROMTrain(Runs=runs)
+        adapter = rom.GetClientSideObject()
+        adapter.SetByWindow(1)
+        text = "Go on with --skip-bad (skip_bad=True), --resample or --morph: /a/--time/b"
+        return pv.panel(rom), adapter.worded(text)
+
+    panel, text = paraview(steps, cavities / "speed_{speed}")
+    assert panel["FieldsOffered"] == ["U", "0", "p", "0"]
+    assert panel["TimesOffered"][:3] == ["last", "all", "0"]
+    assert (panel["HasRegions"], panel["Status"]) == (0, "Tick Fields; Train")
+    assert text == "Go on with Skip Bad Runs, quadrom train --resample or Morph: /a/--time/b"

@@ -1,14 +1,22 @@
-"""The real ParaView window: open a model, move its slider, see the picture change."""
+"""The real ParaView window: open or train a model, move its slider, see the picture change."""
 
+import contextlib
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
+import pytest
 
+import quadrom_vtk as qv
+from quadrom_vtk.launch.start import environment
+from tests.paraview_plugin.session import plain_environment, program, server
 from tests.paraview_plugin.window import window
 
 VIEW = np.s_[200:760, 420:1140]  # clear of the panels, the axes and the colour legend
+TRAIN, CANCEL, OPEN_MODEL = 514, 541, 595  # rows of the Train panel
+STATUS = np.s_[558:578, 120:260]
 
 
 def hot_spot(screen):
@@ -43,23 +51,110 @@ def test_a_slider_moves_the_picture(files, tmp_path):
         assert "QuadROM" not in screen.log.read_text()
 
 
-def test_training_waits_for_its_button_and_no_setting_stays(files, tmp_path):
+def test_no_setting_stays_and_nothing_complains_of_a_panel_being_filled_in(files, tmp_path):
     runs = Path(shutil.copy(files.study, tmp_path / "runs.h5"))
     with window(files.flow) as screen:
         see(screen, 35)
-        main = screen.find("^ParaView [0-9]")
-        screen.do("windowfocus", main, "key", "ctrl+space", "sleep", 1, "type", "QuadROM Train")
-        screen.do("sleep", 1, "key", "Return", "sleep", 3)
-        for row, text in ((540, runs), (567, "U")):
-            screen.do("mousemove", 180, row, "click", 1, "type", text)
-            screen.do("key", "Tab", "sleep", 2)
-        screen.do("sleep", 5)
+        screen.add("QuadROM Compare")
+        screen.fill(540, shutil.copy(files.speed, screen.log.parent))
+        screen.add("QuadROM Train")
+        screen.fill(540, runs)
+        screen.click(20, 583)  # the first of the fields
+        screen.do("sleep", 4)
+        screen.quit()
         assert list(tmp_path.iterdir()) == [runs]
-        screen.do("mousemove", 140, 594, "click", 1)
-        screen.wait("a model", lambda: list(tmp_path.glob("*.qrom")))
-        screen.do("sleep", 3, "windowfocus", main, "key", "ctrl+q")
-        [saved] = screen.wait(
-            "the settings", lambda: list(screen.log.parent.rglob("*Settings.json"))
-        )
+        [saved] = screen.log.parent.rglob("*Settings.json")
         assert not re.search(r'"AutoApply"\s*:\s*1', saved.read_text())
         assert "QuadROM" not in screen.log.read_text()
+
+
+def colours(screen):
+    """The field's pixels, once it fills a good part of the view in many colours; or None."""
+    view = screen.picture()[VIEW].reshape(-1, 3).astype(int)
+    field = view[np.ptp(view, axis=1) > 40]
+    return field if len(field) > 40_000 and len(np.unique(field, axis=0)) > 50 else None
+
+
+def trainings(folder):
+    """The processes that train on it."""
+    return subprocess.run(["pgrep", "-f", f"train {folder}"], capture_output=True).stdout
+
+
+@pytest.mark.parametrize("remote", [False, True])
+def test_from_openfoam_runs_to_a_coloured_field_under_a_named_slider(cavities, tmp_path, remote):
+    runs = Path(shutil.copytree(cavities, tmp_path / "runs"))
+    with contextlib.ExitStack() as stack:
+        options = {}
+        if remote:
+            paraview, port = Path(program("paraview")), stack.enter_context(server(tmp_path))
+            options["command"] = [paraview, f"--url=cs://localhost:{port}"]
+            options["dialogs"] = ["Server DISPLAY"]
+            options["variables"] = environment(paraview)
+        screen = stack.enter_context(window(**options))
+        screen.add("QuadROM Train")
+        screen.fill(540, runs / "speed_{speed}")
+        screen.click(50, 450)  # Apply
+        screen.drag((147, 378), (147, 225))  # more room for the panel
+        screen.wait("the list of fields", lambda: screen.picture()[426:440, 30:50].min() < 99)
+        screen.click(20, 433)
+        assert not trainings(runs)
+
+        screen.click(140, TRAIN)
+        screen.wait("a training", lambda: trainings(runs))
+        screen.click(140, CANCEL)
+        screen.wait("it stop", lambda: not trainings(runs))
+        assert not list(runs.glob("*qrom*"))
+
+        screen.click(140, TRAIN)
+        seen = set()
+        screen.wait(
+            "a coloured field",
+            lambda: seen.add(screen.picture()[STATUS].tobytes()) or colours(screen) is not None,
+        )
+        assert len(seen) > 2, "the status never moved"
+        [model] = runs.glob("*.qrom")
+        assert [parameter.name for parameter in qv.load(model).parameters] == ["speed"]
+
+        screen.click(140, OPEN_MODEL)
+        screen.do("sleep", 4)
+        before = colours(screen).mean(axis=0)
+        screen.slide(-30, top=380)
+        screen.click(50, 299)  # Apply
+        screen.wait("a slower flow", lambda: colours(screen).mean(axis=0)[0] < before[0] - 5)
+        assert not re.search("QuadROM|(?i:warning: In|error)", screen.log.read_text())
+
+
+def test_the_installed_plugin_loads_at_every_start_until_it_is_removed(
+    tmp_path, quadrom, monkeypatch
+):
+    for name in ("HOME", "XDG_CONFIG_HOME"):
+        monkeypatch.setenv(name, str(tmp_path))
+    script, answer = tmp_path / "ask.py", tmp_path / "answer"
+    script.write_text(
+        "from paraview import simple\n"
+        f"open({str(answer)!r}, 'w').write(str(hasattr(simple, 'QuadROMTrain')))"
+    )
+
+    def loads(**variables):
+        answer.unlink(missing_ok=True)
+        words = [program("xvfb-run"), "-a", program("paraview"), f"--script={script}", "--exit"]
+        variables |= {"HOME": str(tmp_path), "XDG_CONFIG_HOME": str(tmp_path)}
+        done = subprocess.run(
+            words, env={"PATH": plain_environment()["PATH"], **variables}, capture_output=True
+        )
+        assert b"QuadROM" not in done.stderr
+        return answer.read_text() == "True"
+
+    assert quadrom("paraview", "--install").code == 0
+    assert loads()
+    assert loads(**environment(Path(program("paraview")))), "as quadrom paraview starts it"
+    assert loads()
+    [settings] = tmp_path.glob("ParaView/*.ini")
+    others = [line for line in settings.read_text().splitlines() if "QuadROM" not in line]
+    assert quadrom("paraview", "--install").code == 0
+    assert settings.read_text().count("QuadROM.py") == 1
+    assert "no longer" in quadrom("paraview", "--uninstall").out
+    assert set(others) <= set(settings.read_text().splitlines())
+    assert not list(tmp_path.rglob("*.pth"))
+    assert not loads()
+    assert "not installed" in quadrom("paraview", "--uninstall").out

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageGrab
 
-from tests.paraview_plugin.session import PATIENCE, program
+from tests.paraview_plugin.session import PATIENCE, program, running
 
 SIZE = (1280, 800)
 
@@ -53,26 +52,62 @@ class Window:
         self.do("windowfocus", "--sync", dialog, "key", *keys)
         self.wait(f"{title} close", lambda: not self.do("search", "--onlyvisible", "--name", title))
 
+    def dismiss_all(self, titles):
+        """Close each dialog as it comes. Only the one on top takes keys."""
+        seen = set()
+
+        def closed():
+            shown = {t: self.do("search", "--onlyvisible", "--name", t).split() for t in titles}
+            for title, dialogs in shown.items():
+                for dialog in dialogs:
+                    seen.add(title)
+                    self.do("windowfocus", dialog, "sleep", 0.2, "key", "Escape")
+            return len(seen) == len(titles) and not any(shown.values())
+
+        self.wait(f"{titles} come and go", closed)
+
+    def click(self, x, y):
+        self.do("mousemove", x, y, "click", 1, "sleep", 0.7)
+
+    def press(self, *keys):
+        self.do("windowfocus", self.find("^ParaView [0-9]"), "key", *keys, "sleep", 1)
+
+    def add(self, label):
+        """A source or a filter, by the quick launch dialog."""
+        self.press("ctrl+space")
+        self.do("type", label)
+        self.do("sleep", 1, "key", "Return", "sleep", 3)
+
+    def fill(self, row, text):
+        self.click(180, row)
+        self.do("type", text)
+        self.do("sleep", 2)
+
+    def quit(self):
+        self.press("ctrl+q")
+        self._child.wait(PATIENCE)
+
     def drag(self, start, end):
         self.do("mousemove", *start, "sleep", 0.5, "mousedown", 1)
         for point in (np.add(start, end) // 2, end):
             self.do("sleep", 0.3, "mousemove", *point)
         self.do("sleep", 0.5, "mouseup", 1)
 
-    def slide(self, pixels):
+    def slide(self, pixels, top=SIZE[1] // 2):
         """Drag the first slider. A window that is still being laid out may miss a first try."""
-        start = self.wait("a slider", self._handle)
+        start = self.wait("a slider", lambda: self._handle(top))
 
         def moved():
-            if handle := self._handle():
+            if handle := self._handle(top):
                 self.drag(handle, (start[0] + pixels, handle[1]))
-            return abs((self._handle() or start)[0] - start[0]) > 10
+            now = self._handle(top)  # At the left end there is no blue groove.
+            return abs(now[0] - start[0]) > 10 if now else pixels < 0
 
         self.wait("the slider move", moved)
 
-    def _handle(self):
+    def _handle(self, top):
         """The first slider's handle, found by the blue groove to its left; or None."""
-        top, left, right = SIZE[1] // 2, 100, 250
+        left, right = 100, 250
         red, _, blue = self.picture()[top:, left:right].astype(int).transpose(2, 0, 1)
         groove = blue - red > 100
         for y in np.flatnonzero(groove.sum(axis=1) > 15)[:1]:
@@ -81,33 +116,24 @@ class Window:
 
 
 @contextlib.contextmanager
-def window(*words):
-    """The window that ``quadrom paraview WORDS`` opens, with new settings."""
+def window(*words, command=None, variables=os.environ, dialogs=()):
+    """The window that ``quadrom paraview WORDS`` or `command` opens, with new settings."""
     program("paraview")
     screen = ["-screen", "0", f"{SIZE[0]}x{SIZE[1]}x24", "-dpi", "84"]
     with contextlib.ExitStack() as stack:
         home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         server = [program("Xvfb"), "-displayfd", "1", "-nolisten", "tcp", *screen]
-        xvfb = stack.enter_context(_running(server, stdout=subprocess.PIPE, text=True))
+        xvfb = stack.enter_context(subprocess.Popen(server, stdout=subprocess.PIPE, text=True))
+        stack.callback(xvfb.terminate)
         display, log = f":{xvfb.stdout.readline().strip()}", home / "log"
         homes = dict.fromkeys(["HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"], str(home))
-        variables = {**os.environ, **homes, "DISPLAY": display, "LP_NUM_THREADS": "1"}
-        command = [sys.executable, "-m", "quadrom_vtk", "paraview", *map(str, words)]
+        variables = {**variables, **homes, "DISPLAY": display, "LP_NUM_THREADS": "1"}
+        command = command or [sys.executable, "-m", "quadrom_vtk", "paraview", *map(str, words)]
         output = stack.enter_context(log.open("w"))
-        child = stack.enter_context(_running(command, env=variables, stdout=output, stderr=output))
+        child = stack.enter_context(running(command, env=variables, stdout=output, stderr=output))
         opened = Window(display, child, log)
-        opened.dismiss("Welcome to ParaView", "Escape")
+        opened.dismiss_all(["Welcome to ParaView", *dialogs])
         main = opened.find("^ParaView [0-9]")
         opened.do("windowmove", main, 0, 0, "windowsize", main, *SIZE)
         opened.wait("the window fill the screen", lambda: opened.picture()[-2, -40].all())
         yield opened
-
-
-@contextlib.contextmanager
-def _running(command, **options):
-    with subprocess.Popen(command, start_new_session=True, **options) as child:
-        try:
-            yield child
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(child.pid, signal.SIGTERM)

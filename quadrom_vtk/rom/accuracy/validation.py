@@ -62,8 +62,8 @@ class Validation:
             f"across twice the gap, had the median {self.held_out:.1e}):"
         )
 
-    def verdict(self) -> str:
-        """Advice, where a baseline does clearly better."""
+    def verdict(self, remedy: str = "") -> str:
+        """Advice, where a baseline does clearly better. A `remedy` replaces the flags."""
         own, *others = self.scores
         better = [s for s in others if s.mean < _CLEARLY * own.mean and s.median < own.median]
         if not better:
@@ -76,7 +76,7 @@ class Validation:
         return (
             f"{'The simpler ' * (best.size < own.size)}{LABELS[method]} at rank {best.rank} is "
             f"more accurate here ({best.mean:.1e} against {own.mean:.1e}), at "
-            f"{best.size / own.size:.2g} times the size. {advice}"
+            f"{best.size / own.size:.2g} times the size. {remedy or advice}"
         )
 
 
