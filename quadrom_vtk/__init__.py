@@ -4,8 +4,8 @@ Every name loads on first use, so that a stock ParaView can import the package.
 
 The examples in the help take ``np`` for numpy and ``qv`` for this package. ``mesh`` is a plane of
 121 points, ``study`` has the field "T" on it for 12 values of "mu" from -0.3 to 0.3, ``model`` is
-their Quad-LS model, and runs.csv lists the same runs as run_0.vtu, run_1.vtu and so on.
-``wake`` is a periodic model of a wave whose "speed" is 1 to 2.
+their Quad-LS model, with the result "heat", and runs.csv lists the same runs as run_0.vtu,
+run_1.vtu and so on. ``wake`` is a periodic model of a wave whose "speed" is 1 to 2.
 """
 
 from __future__ import annotations
@@ -16,8 +16,12 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from quadrom_vtk.analysis.optimum import maximize as maximize
+    from quadrom_vtk.analysis.optimum import minimize as minimize
+    from quadrom_vtk.analysis.shares import variance_shares as variance_shares
     from quadrom_vtk.api.model import Model as Model
     from quadrom_vtk.api.model import load as load
+    from quadrom_vtk.api.sweep import sweep as sweep
     from quadrom_vtk.api.train import train as train
     from quadrom_vtk.conversion.read_study import read_study as read_study
     from quadrom_vtk.errors import QuadROMError as QuadROMError
@@ -37,13 +41,17 @@ _HOMES = {
     "Study": "study.study",
     "load": "api.model",
     "loo_errors": "training.cross_validation.leave_one_out",
+    "maximize": "analysis.optimum",
+    "minimize": "analysis.optimum",
     "plot": "views.viewer",
     "read_case": "readers.case",
     "read_study": "conversion.read_study",
     "refine": "geometry.refine",
     "report": "views.report",
     "suggest": "training.suggest",
+    "sweep": "api.sweep",
     "train": "api.train",
+    "variance_shares": "analysis.shares",
 }
 __all__ = list(_HOMES)
 

@@ -9,13 +9,17 @@ import pytest
 import pyvista as pv
 
 import quadrom_vtk as qv
+from quadrom_vtk.analysis.inference import Inference
+from quadrom_vtk.analysis.optimum import Optimum
 from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.parameters import Parameter
+from quadrom_vtk.rom.quantities.quantity import Quantity
 from quadrom_vtk.views.accessor import Accessor
 from tests.test_public_interface import MEMBERS
 from tests.views.drawing import require_opengl
 
 KINDS = {"Study": qv.Study, "Model": qv.Model, "Parameter": Parameter, "Evaluator": Evaluator}
+KINDS |= {"Quantity": Quantity, "Optimum": Optimum, "Inference": Inference}
 NAMES = {name: getattr(qv, name) for name in qv.__all__} | {"accessor": Accessor.predict}
 for kind, members in MEMBERS.items():
     for member in members.split():
@@ -39,7 +43,7 @@ def names(tmp_path_factory):
         run.save(folder / f"run_{row}.vtu")
     rows = "".join(f"run_{row}.vtu,{value}\n" for row, value in enumerate(mu))
     (folder / "runs.csv").write_text(f"case,mu\n{rows}")
-    study = qv.Study.from_arrays(mesh, {"mu": mu}, {"T": heat})
+    study = qv.Study.from_arrays(mesh, {"mu": mu}, {"T": heat}, results={"heat": 2 + mu})
     model = qv.train(study, method="quad-ls")
     speed, time = (a.ravel() for a in np.meshgrid(np.linspace(1, 2, 5), np.linspace(0, 3, 40)))
     wave = np.sin(2 * np.pi * (x - (speed * time)[:, None]))

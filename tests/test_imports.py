@@ -18,7 +18,7 @@ LAYERS = [
     {"transfer"},
     {"rom", "study", "readers", "morphing"},
     {"conversion"},
-    {"writers", "training"},
+    {"writers", "training", "analysis"},
     {"filters"},
     {"views"},
     {"api", "launch"},

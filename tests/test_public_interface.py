@@ -10,12 +10,15 @@ from tests.studies import bumps
 
 MEMBERS = {
     "Study": "from_arrays parameters field_names names snapshots components mesh runs "
-    "time_parameter region skipped path save patches points reference",
+    "time_parameter region skipped path save patches points reference results",
     "Model": "predict on errors error_bound parameters field_names time_parameter mesh summary "
-    "describe save plot patches mesh_at period",
+    "describe save plot patches mesh_at period result_names quantity gradient infer place_sensors",
     "Parameter": "name low high log",
     "Evaluator": "predict valid pod_part correction modes operator error_field error_bound "
-    "mean rms",
+    "mean rms gradient",
+    "Quantity": "bound gradient gradient_bound in_runs name notes",
+    "Optimum": "parameters value bound edge constraints notes",
+    "Inference": "parameters intervals field bound fits unclear notes",
 }
 
 
@@ -41,7 +44,10 @@ def interface():
         yield from described(name, getattr(qv, name))
     study = bumps(5)
     model = qv.train(study, "u", method="pod")
-    for instance in (study, model, model.parameters[0], model.on()):
+    mean, points = model.quantity("mean"), model.place_sensors("u", 2)
+    found = model.infer("u", points, model.on(points).predict(0.5), noise=0.01)
+    made = model.parameters[0], model.on(), mean, qv.minimize(mean), found
+    for instance in (study, model, *made):
         kind = type(instance).__name__
         for member in MEMBERS[kind].split():
             yield from described(f"{kind}.{member}", getattr(instance, member))

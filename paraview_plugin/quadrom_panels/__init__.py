@@ -3,6 +3,7 @@
 SLIDERS = 12
 ALL_FIELDS = "(all fields)"
 SAME_NAME = "(the field's name)"
+FIRST = "(the first)"
 LAST_TIME = "last"
 NO_REGION = ""
 

@@ -10,11 +10,12 @@ from typing import Any
 
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from quadrom_panels import ALL_FIELDS, SAME_NAME, SLIDERS, UNSET
+from quadrom_panels import ALL_FIELDS, FIRST, SAME_NAME, SLIDERS, UNSET
 from quadrom_panels.panels import EXTRAS
 from quadrom_panels.widgets import wrapped
 from quadrom_vtk.filters.algorithm import Algorithm
 from quadrom_vtk.filters.compare import CompareFilter
+from quadrom_vtk.filters.curve import CurveFilter, suggestions
 from quadrom_vtk.filters.model_source import ModelSource
 from quadrom_vtk.filters.series import SeriesSource
 from quadrom_vtk.filters.sliders import Sliders, by_name, middle
@@ -29,7 +30,7 @@ def reads(default: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """For a getter that needs the model. The update reports a failure, so the panel need not."""
 
     def decorate(getter: Callable[..., Any]) -> Callable[..., Any]:
-        def read(self: Sliders, *index: int) -> Any:
+        def read(self: Sliders | CurveFilter, *index: int) -> Any:
             try:
                 return getter(self, self.model(), *index)
             except Exception:
@@ -143,6 +144,10 @@ class Evaluate(Sliders):
     def GetAccuracy(self, model: Any) -> str:
         return wrapped(*self.accuracy_lines(model))
 
+    @reads("")
+    def GetResults(self, model: Any) -> str:
+        return wrapped(*self.result_lines(model))
+
     @reads(0)
     def GetHasTime(self, model: Any) -> int:
         return int(any(p.name == model.time_parameter for p in model.parameters))
@@ -169,6 +174,35 @@ class Compare(Evaluate, CompareFilter):
 
     def GetRelativeError(self) -> str:
         return by_name({name: f"{value:.3e}" for name, value in self.relative_errors.items()})
+
+
+class Curve(CurveFilter):
+    SetSteps = sets("steps")
+    _listed = _typed = ""
+
+    def SetQuantity(self, text: str | None) -> None:
+        self._listed = "" if text == FIRST else text or ""
+        self.configure(quantity=self._typed or self._listed)
+
+    def SetFormula(self, text: str | None) -> None:
+        self._typed = (text or "").strip()
+        self.configure(quantity=self._typed or self._listed)
+
+    def SetAlong(self, name: str | None) -> None:
+        self.configure(along=None if name == FIRST else name)
+
+    @reads([FIRST])
+    def GetQuantitiesOffered(self, model: Any) -> list[str]:
+        return [FIRST, *suggestions(model)]
+
+    @reads([FIRST])
+    def GetParametersOffered(self, model: Any) -> list[str]:
+        return [FIRST, *(parameter.name for parameter in model.parameters)]
+
+    @reads("")
+    def GetNotes(self, model: Any) -> str:
+        means = ["Against any parameter but time, a cycle counts by its mean."] * bool(model.cycle)
+        return wrapped(*(self._made[2].notes if self._made else ()), *means)
 
 
 class Series(SeriesSource):

@@ -55,6 +55,8 @@ def _sources() -> Iterator[Any]:
 
 def _adopt(_: Any, by_window: bool) -> None:
     for proxy in _sources():
+        if proxy.GetXMLName() == "QuadROMCurve":
+            _adopt_curve(proxy)
         ours = proxy.GetXMLName().startswith("QuadROM") and proxy.GetProperty("ByWindow")
         if ours and not hasattr(proxy, "quadrom_trainings"):
             proxy.quadrom_trainings = 0
@@ -66,6 +68,23 @@ def _adopt(_: Any, by_window: bool) -> None:
                 proxy.AddObserver("ModifiedEvent", _polled)
             _tell(proxy, by_window)
             _refresh(proxy)
+
+
+def _adopt_curve(proxy: Any) -> None:
+    """A new chart is registered too, which is when it can be given its axis."""
+    from quadrom_panels.display import chart
+
+    if hasattr(proxy, "quadrom_charted"):
+        chart(proxy)
+    else:
+        proxy.quadrom_charted = True
+        proxy.AddObserver("UpdateDataEvent", _charted)
+
+
+@_observer
+def _charted(proxy: Any, _: bool) -> None:
+    proxy.UpdatePropertyInformation()
+    _adopt_curve(proxy)
 
 
 _registered = _observer(_adopt)

@@ -10,6 +10,7 @@ from paraview import servermanager, simple
 
 from quadrom_panels.proxies import source_name
 
+_BLUE = "0.12", "0.47", "0.71"
 _PLUGIN = """\
 from pathlib import Path
 from quadrom_panels.proxies import for_models
@@ -40,6 +41,35 @@ def present(proxy: Any) -> None:
         view.InteractionMode = "2D"
     view.ResetCamera(*bounds, True)
     simple.Render(view)
+
+
+def chart(proxy: Any) -> None:
+    """Have each chart of a curve draw it against its parameter, with a dashed band."""
+    for place in range(proxy.GetNumberOfConsumers()):
+        shown = proxy.GetConsumerProxy(place)
+        if not (shown and shown.GetProperty("UseIndexForXAxis") and shown.GetObjectsCreated()):
+            continue
+        display, rows = (
+            servermanager._getPyProxy(shown),
+            proxy.GetDataInformation().GetRowDataInformation(),
+        )
+        names = [rows.GetArrayInformation(n).GetName() for n in range(rows.GetNumberOfArrays())]
+        offered = proxy.GetProperty("ParametersOffered")
+        parameters = [*map(offered.GetElement, range(offered.GetNumberOfElements()))]
+        along = next((name for name in names if name in parameters), None)
+        # The user's own choice stays while the columns do.
+        restored = None if display.UseIndexForXAxis else names  # from a state file
+        if along is None:
+            continue
+        known, shown.quadrom_columns = getattr(shown, "quadrom_columns", restored), names
+        if known == names:
+            continue
+        lines = [name for name in names if name != along]
+        middles = [name for name in lines if f"{name} low" in lines]
+        display.UseIndexForXAxis, display.XArrayName, display.SeriesVisibility = 0, along, lines
+        display.SeriesLineStyle = [w for n in lines for w in (n, "1" if n in middles else "2")]
+        if len(middles) == 1:
+            display.SeriesColor = [word for name in lines for word in (name, *_BLUE)]
 
 
 def open_named(trainer: Any, path: str) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from quadrom_panels import ALL_FIELDS, SAME_NAME, SLIDERS, UNSET
+from quadrom_panels import ALL_FIELDS, FIRST, SAME_NAME, SLIDERS, UNSET
 from quadrom_panels import widgets as w
 
 EXTRAS = {
@@ -13,6 +13,7 @@ EXTRAS = {
     "AddCorrection": ("correction", "Add U_correction, what the correction adds to the POD part."),
     "AddModes": ("modes", "Add the POD modes, U_mode_1 and so on."),
     "AddOperator": ("operator", "Add the correction operator's entries, U_operator_1 and so on."),
+    "AddGradient": ("gradient", "Add U_by_mu and so on, the derivatives by each parameter."),
     "AddErrorEstimate": (
         "error",
         "Add U_error_estimate, the error's likely size at each point, and the number "
@@ -68,6 +69,20 @@ COMPARISON = [
     ),
     w.checkbox("UseRunParameters", "With a study as the input, use each run's own parameters."),
     w.note("RelativeError", "The norm of the error over the norm of the reference array."),
+]
+CURVE = [
+    w.information("String", "QuantitiesOffered", "The model's results, and some formulas."),
+    w.listed("Quantity", "What to draw.", "QuantitiesOffered", FIRST),
+    w.text("Formula", "Any other quantity in its place, such as force(p, body).x / lift."),
+    w.information("String", "ParametersOffered", "The model's parameters."),
+    w.listed(
+        "Along",
+        "The parameter to vary. The others follow the model's sliders.",
+        "ParametersOffered",
+        FIRST,
+    ),
+    w.integer("Steps", "The number of rows.", 41, min=2, max=401),
+    w.paragraph("Notes", "What the quantity includes and leaves out."),
 ]
 
 
@@ -145,6 +160,7 @@ def trust() -> list[str]:
         "ErrorBound": "At these parameters, a relative error that 9 in 10 stay under.",
     }
     return [
+        w.paragraph("Results", "The solver's results here, and bounds that hold 9 times in 10."),
         w.paragraph("Accuracy", "How far to trust each field at the sliders' values."),
         w.paragraph("Advice", "Another model that did better on the held-out runs."),
         *(w.note(name, tip, panel_visibility="advanced") for name, tip in tips.items()),

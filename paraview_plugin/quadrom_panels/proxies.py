@@ -58,6 +58,14 @@ def _general(module: str) -> Iterator[tuple[str, Any]]:
         [*TRAINING, *sliders, *_MESH, *p.trust(), *p.arrays("Shown Field")],
         _MENU + w.tag("LiveSource", interval=250),
     )
+    yield _proxy(
+        module,
+        "QuadROM Curve",
+        "Curve",
+        "Gives a quantity of the input's model against one parameter, for a line chart.",
+        [p.INPUT, *p.CURVE],
+        _MENU + w.tag("View", type="XYChartView") + w.tag("Visibility", replace_input=0),
+    )
     for name, adapter, extensions, kind, panel in [
         ("Model", "OwnMesh", "qrom", "QuadROM model", [*sliders, *_OWN_MESH]),
         ("Study", "Series", "h5 hdf5", "QuadROM study", [p.TIMES]),

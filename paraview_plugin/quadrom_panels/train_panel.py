@@ -66,6 +66,12 @@ _RUNS = [
         "Separate several with semicolons.",
         **_ADVANCED,
     ),
+    w.text(
+        "CaseResults",
+        "Numbers of the solver's to model too, such as drag=postProcessing/forces/*/force.dat:"
+        "total_x, or columns of the run table. Separate several with semicolons.",
+        **_ADVANCED,
+    ),
 ]
 _ACTIONS = [
     w.flag("Trainings", "How many trainings the window has finished."),

@@ -22,7 +22,7 @@ from quadrom_vtk.filters.training import Training
 _CONTROLS = {
     "morph": "Morph", "align": "Align", "periodic": "Periodic", "skip-bad": "Skip Bad Runs",
     "time": "Time", "region": "Region", "entry": "Case Entries", "field": "Fields",
-    "method": "Method", "rank": "Rank", "magnitude": "Magnitude",
+    "method": "Method", "rank": "Rank", "magnitude": "Magnitude", "result": "Case Results",
 }  # fmt: skip
 _FLAG = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)(?![\w/-])(?: \(\w+=\w*\))?")
 
@@ -39,6 +39,7 @@ class Train(OwnMesh, TrainSource):
     SetMethod = sets("method", METHODS)
     SetRank = sets("rank")
     SetCaseEntries = sets("entries")
+    SetCaseResults = sets("results")
     Train = TrainAgain = TrainSource.forget
     is_idle = TrainSource.is_idle
 

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.conversion.read_study import convert
     from quadrom_vtk.files import check_output
-    from quadrom_vtk.jobs.outputs import check_kind
+    from quadrom_vtk.jobs.outputs import check_destination
     from quadrom_vtk.parallel import Workers
     from quadrom_vtk.study.file.hdf5 import is_study_file
     from quadrom_vtk.study.study import open_study
@@ -28,15 +28,16 @@ def run(arguments: argparse.Namespace) -> None:
     selection = sources.selection_of(arguments, arguments.field)
     workers = Workers(arguments.jobs, arguments.scheduler)
     if check_output(arguments.output).exists() and not is_study_file(arguments.output):
-        check_output(arguments.output, sources.inputs_of(arguments, arguments.source))
-        check_kind(arguments.output, "study")
+        check_destination(arguments.output, "study", sources.inputs_of(arguments, arguments.source))
     read = convert(arguments.source, arguments.output, selection, arguments.skip_bad, workers)
     study = open_study(arguments.output)
     if study.moves:
         how = "are sampled on" if study.remeshed else "have the cells of"
         print(f"The runs {how} the mesh of {study.reference}, moved into each one's shape.")
+    results = f" Results: {', '.join(study.results)}." * bool(study.results)
     print(
         f"{arguments.output}: {len(study)} snapshots of {', '.join(study.field_names)} "
-        f"on {len(study.geometry.points)} vertices. Parameters: {', '.join(study.parameters)}.\n"
+        f"on {len(study.geometry.points)} vertices. Parameters: {', '.join(study.parameters)}."
+        f"{results}\n"
         f"Runs: {read} read, {len(set(study.runs)) - read} unchanged, {len(study.skipped)} skipped."
     )

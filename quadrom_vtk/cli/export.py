@@ -19,8 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.conversion.runs.listing import source_kind
-    from quadrom_vtk.files import check_output
-    from quadrom_vtk.jobs.outputs import check_kind
+    from quadrom_vtk.jobs.outputs import check_destination
     from quadrom_vtk.writers.vtk.export import export_case, export_study
     from quadrom_vtk.writers.vtk.steps import is_series
 
@@ -29,8 +28,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.time is None and one_case and is_series(arguments.output):
         arguments.time = "all"
     inputs = sources.inputs_of(arguments, source)
-    output = check_output(arguments.output, inputs)
-    check_kind(output, "VTK file")
+    output = arguments.output
+    check_destination(output, "VTK file", inputs)
     if one_case and not arguments.entry:
         steps = export_case(Path(source), sources.selection_of(arguments, fields), output, inputs)
     else:

@@ -72,6 +72,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
         yield "Patches: " + ", ".join(f"{name} ({n:,} faces)" for name, n in patches.items())
     for name, parameter in facts.get("parameters", {}).items():
         yield f"Parameter {name}: {_span(parameter['range'])}"
+    for name, result in facts.get("results", {}).items():
+        yield f"Result {name}: {_span(result['range'])}"
     yield "Fields:" if facts.get("time") is None else f"Fields at time {facts['time']:.10g}:"
     for name, field in facts["fields"].items():
         yield f"  {name}: {_field(field, facts['vertices'])}"

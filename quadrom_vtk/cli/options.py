@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from quadrom_vtk.cli.sources import study_from
@@ -20,7 +20,8 @@ def add_json_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def print_json(facts: Any) -> None:
-    print(json.dumps(facts, indent=2))
+    """JSON has no NaN and no infinity: they become null."""
+    print(json.dumps(json.loads(json.dumps(facts), parse_constant=lambda _: None), indent=2))
 
 
 def add_runs_argument(parser: argparse.ArgumentParser) -> None:
@@ -50,9 +51,13 @@ def chosen_runs(arguments: argparse.Namespace, fields: Sequence[str] | None) -> 
 
 def runs_for(model: ReducedModel, arguments: argparse.Namespace, fields: Sequence[str]) -> Study:
     """The runs to judge a model's `fields` on: at all times, if time is one of its parameters."""
+    from quadrom_vtk.study.file.hdf5 import is_study_file
+
     if arguments.time is None and model.time_parameter:
         arguments.time = "all"
     arguments.morph |= model.shape is not None and not arguments.resample
+    if not (arguments.result or is_study_file(arguments.source)):
+        arguments.result = _sources(model, arguments.source)
     study = chosen_runs(arguments, [model.field(name).source for name in fields])
     if model.cycle is None:
         return study
@@ -62,6 +67,13 @@ def runs_for(model: ReducedModel, arguments: argparse.Namespace, fields: Sequenc
     if not kept.all():
         warn(f"The runs' start-up is left out: {(~kept).sum()} of their {len(kept)} snapshots.")
     return study[kept]
+
+
+def _sources(model: ReducedModel, source: str) -> dict[str, str]:
+    """Where the model's results were read, for those that these runs have there too."""
+    from quadrom_vtk.conversion.results import offered
+
+    return offered(source, {one.name: one.source for one in model.results if one.source})
 
 
 def assignments(words: Sequence[str], flag: str, example: str) -> dict[str, str]:
@@ -75,6 +87,32 @@ def assignments(words: Sequence[str], flag: str, example: str) -> dict[str, str]
             raise QuadROMError(f"{flag} gives {name} twice. Give it once.")
         found[name] = value
     return found
+
+
+def add_set_argument(parser: argparse.ArgumentParser, help_text: str) -> None:
+    parser.add_argument(
+        "--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help=help_text
+    )
+
+
+def set_values(model: ReducedModel, arguments: argparse.Namespace) -> dict[str, float]:
+    given = assignments(arguments.set, "--set", f"{model.parameters[0].name}=1.5")
+    return {name: number(name, text) for name, text in given.items()}
+
+
+def add_range_argument(add: Callable[..., object], help_text: str) -> None:
+    add("--range", action="extend", nargs="+", default=[], metavar="NAME=LOW:HIGH", help=help_text)
+
+
+def ranges_of(arguments: argparse.Namespace) -> dict[str, tuple[float, float]]:
+    ranges = {}
+    for name, text in assignments(arguments.range, "--range", "Re=100:500").items():
+        low, _, high = text.partition(":")
+        ranges[name] = (
+            number(f"The low end of {name}", low),
+            number(f"The high end of {name}", high),
+        )
+    return ranges
 
 
 def number(name: str, text: str) -> float:

@@ -5,17 +5,17 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from quadrom_vtk.cli.options import assignments, number
+from quadrom_vtk.cli.options import add_set_argument, set_values
 from quadrom_vtk.cli.sources import add_field_argument
 from quadrom_vtk.errors import QuadROMError
 
-_EXTRAS = ("error", "pod", "correction", "modes", "operator")
+_EXTRAS = ("error", "pod", "correction", "modes", "operator", "gradient")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("model", type=Path, help="a .qrom file")
-    add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="a parameter")
+    add_set_argument(parser, "a parameter")
     add("--table", type=Path, help="a table with a column for each parameter that is not --set")
     add_field_argument(parser)
     where = parser.add_mutually_exclusive_group(required=True).add_argument
@@ -38,14 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
-    from quadrom_vtk.files import check_output
-    from quadrom_vtk.jobs.outputs import check_kind
+    from quadrom_vtk.jobs.outputs import check_destination
     from quadrom_vtk.jobs.predict import Prediction, output_mesh, parameter_sets, point_count
 
     _check_flags(arguments)
     model = load(arguments.model)
-    given = assignments(arguments.set, "--set", f"{model.parameters[0].name}=1.5")
-    sets = parameter_sets(model, {n: number(n, text) for n, text in given.items()}, arguments.table)
+    sets = parameter_sets(model, set_values(model, arguments), arguments.table)
     fields = arguments.field or model.field_names
     prediction = Prediction(model, sets, fields, 1 if arguments.linear else 2, arguments.outside)
     if arguments.foam_case:
@@ -54,8 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         mesh, inputs = output_mesh(model, arguments.mesh, arguments.region, arguments.refine)
         inputs += [arguments.model, arguments.table]
-        check_output(arguments.output, inputs)
-        check_kind(arguments.output, "VTK file")
+        check_destination(arguments.output, "VTK file", inputs)
         prediction.onto(mesh, arguments.output, inputs, arguments.cells, arguments.add)
         steps = f"{len(prediction)} steps on " * (len(prediction) > 1)
         print(f"Wrote {arguments.output}: {steps}{point_count(mesh):,} points")

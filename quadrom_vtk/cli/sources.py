@@ -32,6 +32,14 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
         help="a parameter from each OpenFOAM case, such as constant/transportProperties:nu",
     )
     group.add_argument(
+        "--result",
+        action="append",
+        default=[],
+        metavar="[NAME=][FILE:]COLUMN",
+        help="a number of the solver's to model: a column of the run table, or of a file in each "
+        "case, such as 'drag=postProcessing/forces/*/force.dat:total_x'",
+    )
+    group.add_argument(
         "--resample",
         nargs="?",
         const=True,
@@ -69,6 +77,7 @@ def study_from(arguments: argparse.Namespace, source: str, fields: Sequence[str]
         time=time_of(arguments),
         region=arguments.region,
         entries=arguments.entry,
+        results=arguments.result,
         resample=arguments.resample,
         morph=arguments.morph,
         reference=arguments.reference,
@@ -100,7 +109,9 @@ def inputs_of(arguments: argparse.Namespace, source: str) -> list[Path]:
     """Every file that `study_from` reads, for `files.check_output`."""
     from quadrom_vtk.conversion.read_study import input_files, select
 
-    every_time = select(None, "all", arguments.region, arguments.entry, arguments.resample)
+    every_time = select(
+        None, "all", arguments.region, arguments.entry, arguments.resample, results=arguments.result
+    )
     return input_files(source, every_time)
 
 
@@ -109,7 +120,9 @@ def selection_of(arguments: argparse.Namespace, fields: Sequence[str] | None) ->
     from quadrom_vtk.conversion.read_study import select
 
     choices = arguments.region, arguments.entry, arguments.resample, not arguments.no_cells
-    return select(fields, time_of(arguments), *choices, arguments.morph, arguments.reference)
+    return select(
+        fields, time_of(arguments), *choices, arguments.morph, arguments.reference, arguments.result
+    )
 
 
 def add_field_argument(parser: argparse.ArgumentParser) -> None:

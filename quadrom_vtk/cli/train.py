@@ -74,7 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.train import train
-    from quadrom_vtk.jobs.outputs import check_kind
+    from quadrom_vtk.jobs.outputs import check_destination
     from quadrom_vtk.tables.vertices import read_vertices
 
     table = arguments.vertices if isinstance(arguments.vertices, Path) else None
@@ -84,8 +84,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.periodic and arguments.time is None:
         arguments.time = "all"
     if check_output(arguments.output).exists():
-        check_output(arguments.output, [table, *inputs_of(arguments, arguments.source)])
-    check_kind(arguments.output, "model")
+        check_destination(
+            arguments.output, "model", [table, *inputs_of(arguments, arguments.source)]
+        )
     model = train(
         chosen_runs(arguments, arguments.field),
         arguments.field,

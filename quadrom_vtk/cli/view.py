@@ -6,7 +6,6 @@ import argparse
 from pathlib import Path
 
 from quadrom_vtk.cli.options import assignments, number
-from quadrom_vtk.files import check_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from quadrom_vtk.api.model import load
-    from quadrom_vtk.jobs.outputs import check_kind
+    from quadrom_vtk.jobs.outputs import check_destination
     from quadrom_vtk.jobs.predict import output_mesh
     from quadrom_vtk.views.viewer import plot
 
@@ -42,8 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
     mesh, inputs = output_mesh(model, arguments.mesh, arguments.region, arguments.refine, True)
     outputs = [path for path in (arguments.screenshot, arguments.gif) if path]
     for path in outputs:
-        check_output(path, [arguments.model, *inputs])
-        check_kind(path, "picture")
+        check_destination(path, "picture", [arguments.model, *inputs])
     passed = ("field", "correction", "screenshot", "gif", "sweep", "frames")
     plot(
         model,

@@ -17,6 +17,7 @@ from quadrom_vtk.conversion.leaders import leaders_of
 from quadrom_vtk.conversion.parts import Parts, PartStore, work_folder
 from quadrom_vtk.conversion.reading import Reader, RunReport, fault_of
 from quadrom_vtk.conversion.reference import first_snapshot, mesh_digest, target_mesh
+from quadrom_vtk.conversion.results import add_results
 from quadrom_vtk.conversion.runs.run import Run
 from quadrom_vtk.conversion.selection import Selection, digest
 from quadrom_vtk.errors import QuadROMError
@@ -90,6 +91,7 @@ class Conversion:
             self.selection = replace(self.selection, unshared=frozenset().union(*unshared.values()))
             reports, reference, store = self._read_all(leaders, source)
         find_flaws(reports, reference, store, self.selection)
+        add_results(reports, self.selection.results, Path(source).parent)
         verdict.judge(reports, source, skip_bad)
         return reports, verdict.study_of(reports, reference, store, self.selection, source)
 

@@ -9,13 +9,14 @@ import shutil
 import tempfile
 import warnings
 import weakref
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from quadrom_vtk.conversion.convert import Conversion
+from quadrom_vtk.conversion.results import result_files
 from quadrom_vtk.conversion.runs.listing import list_runs, source_kind
-from quadrom_vtk.conversion.selection import Selection, parse_entries
+from quadrom_vtk.conversion.selection import Selection, parse_entries, parse_results
 from quadrom_vtk.errors import QuadROMError, QuadROMWarning
 from quadrom_vtk.files import PathLike, as_path, check_output
 from quadrom_vtk.parallel import Workers
@@ -36,6 +37,7 @@ def read_study(
     time: TimeSpec = "last",
     region: str | None = None,
     entries: str | Sequence[str] = (),
+    results: Mapping[str, str] | str | Sequence[str] = (),
     resample: bool | PathLike = False,
     morph: bool = False,
     reference: PathLike | None = None,
@@ -54,6 +56,8 @@ def read_study(
             becomes a parameter.
         region: the region of OpenFOAM cases that have several.
         entries: parameters to take from each OpenFOAM case, each as "[NAME=]FILE:KEY".
+        results: the solver's own numbers to keep, by name: each a column of the run table, or
+            "FILE:COLUMN" in each case. A column headed "result:NAME" is one anyway.
         resample: carry runs on other meshes to the first run's mesh, or to the mesh in this file.
         morph: the runs differ in shape. One run's mesh is moved into the shape of each.
         reference: that run, by its name or path; by default one near the parameters' middle.
@@ -69,7 +73,7 @@ def read_study(
         Study(12 snapshots, 121 vertices, parameters=['mu'], fields=['T'])
     """
     as_path(source, "a run table, a folder pattern, a case or a study file")
-    selection = select(fields, time, region, entries, resample, cells, morph, reference)
+    selection = select(fields, time, region, entries, resample, cells, morph, reference, results)
     workers = Workers(jobs, scheduler)
     if output is not None:
         convert(source, as_path(output, "the study file to write"), selection, skip_bad, workers)
@@ -105,6 +109,7 @@ def select(
     cells: bool = True,
     morph: bool = False,
     reference: PathLike | None = None,
+    results: Mapping[str, str] | str | Sequence[str] = (),
 ) -> Selection:
     """`read_study`'s arguments of the same names, checked."""
     names = None if fields is None else tuple(dict.fromkeys(_several(fields, "fields")))
@@ -113,6 +118,7 @@ def select(
     parse_time(time)  # or else every run would be blamed for it
     mesh = None if isinstance(resample, bool) else as_path(resample, "a mesh file to resample to")
     places = parse_entries(_several(entries, "entries"))
+    wanted = results if isinstance(results, Mapping) else _several(results, "results")
     if morph and resample:
         raise QuadROMError(
             "--morph is for runs of different shapes, and --resample for runs of one. Give one."
@@ -123,6 +129,7 @@ def select(
     return Selection(
         names, time, region, places, bool(resample), mesh, bool(cells),
         morph=bool(morph), reference=run,
+        results=parse_results(wanted),
     )  # fmt: skip
 
 
@@ -137,7 +144,7 @@ def convert(
     if output.exists() and not is_study_file(output):
         check_output(output, input_files(source, selection))
     check_study_name(output)
-    runs = list_runs(source)
+    runs = list_runs(source, selection.results)
     with workers:
         return Conversion(runs, selection, output, workers).run(Path(source).as_posix(), skip_bad)
 
@@ -149,7 +156,12 @@ def input_files(source: PathLike, selection: Selection) -> list[Path]:
     if source_kind(source) != "study":
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", QuadROMWarning)  # reading the runs gives them
-            cases += [run.path for run in list_runs(source)]
+            runs = list_runs(source, selection.results)
+        cases += [run.path for run in runs]
+        patterns = [place.split(":")[0] for place in selection.results.values() if ":" in place]
+        files += [
+            f for run in runs for p in patterns for f in result_files(run, p, Path(source).parent)
+        ]
     for case in cases:
         folders = (case, case.parent)  # a case is named by its folder or by a .foam file in it
         files += [case, *(at / file for at in folders for file, _ in selection.entries.values())]
@@ -175,6 +187,7 @@ def _from_file(source: PathLike, selection: Selection) -> Study:
         "time": not isinstance(parse_time(selection.time), str),
         "region": selection.region not in (None, study.region),
         "entries": bool(selection.entries),
+        "results": not selection.results.items() <= study.result_sources.items(),
         "mesh": selection.mesh is not None,
         "reference": selection.reference not in (None, study.reference),
     }

@@ -35,6 +35,7 @@ class RunReport:
     run: Run
     stamps: dict[float | None, str] = field(default_factory=dict)  # by time
     entries: dict[str, float] = field(default_factory=dict)
+    results: dict[str, list[float]] = field(default_factory=dict)  # at each time
     end: float | None = None  # the last time that the solver wrote
     ending: Ending = field(default_factory=Ending)
     peaks: list[float] | None = None  # each field's largest size in the last snapshot, if read

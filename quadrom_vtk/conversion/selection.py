@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from quadrom_vtk.conversion.runs.run import Run
@@ -37,6 +37,7 @@ class Selection:
     morph: bool = False
     reference: str | None = None  # the run to morph from, if the user names it
     remeshed: bool = False  # whether the runs were found to differ in their cells too
+    results: dict[str, str] = field(default_factory=dict)  # "FILE:COLUMN", or a run table's column
 
     def keeps(self, key: Key) -> bool:
         """Whether the study is to have that array, if the runs do."""
@@ -93,6 +94,22 @@ def parse_entries(entries: Sequence[str]) -> dict[str, tuple[str, str]]:
             )
         parsed[name or key] = (file.replace("\\", "/"), key)
     return parsed
+
+
+def parse_results(results: Mapping[str, str] | Sequence[str]) -> dict[str, str]:
+    """Texts of the form "[NAME=][FILE:]COLUMN", or places by name, as places by name."""
+    pairs = list(results.items()) if isinstance(results, Mapping) else []
+    for text in () if isinstance(results, Mapping) else results:
+        name, equals, place = text.partition("=")
+        pairs.append((name, place) if equals else (text.split(":", 1)[-1], text))
+    for name, place in pairs:
+        texts = isinstance(name, str) and isinstance(place, str)
+        if not (texts and name and all(place.split(":", 1))) or len(dict(pairs)) < len(pairs):
+            raise QuadROMError(
+                f"The result {name!r} needs the form [NAME=][FILE:]COLUMN, with a name of its own, "
+                "as in drag=postProcessing/forces/*/force.dat:total_x."
+            )
+    return dict(pairs)
 
 
 def digest(*parts: object) -> str:

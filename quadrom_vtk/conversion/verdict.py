@@ -91,6 +91,12 @@ def study_of(
         ],
         np.float64,
     )
+    results = {n: np.concatenate([r.results[n] for r in good]) for n in good[0].results}
+    for name in results.keys() & set(names):
+        raise QuadROMError(
+            f"{source}: {name!r} would be a parameter and a result. Rename the result, or start "
+            "the column's name with '#'."
+        )
     series = _series(good)
     origins = [(time, report.stamps[time]) for _, report, time in rows]
     return Study(
@@ -109,6 +115,8 @@ def study_of(
         origins,
         reference.solved_at,
         reference.reference,
+        results,
+        {name: selection.results.get(name, name) for name in results},
     )
 
 

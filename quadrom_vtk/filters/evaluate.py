@@ -15,7 +15,6 @@ from quadrom_vtk.geometry.grid import blocks
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
-    from quadrom_vtk.rom.parameters import ParameterSets
 
 TIME_STEPS = 101
 _STEPS_A_PERIOD, _MOST_PERIODS = 32, 4
@@ -37,9 +36,10 @@ class EvaluateFilter(Algorithm):
     order, outside
         As for `Model.on`.
     extras
-        Any of "pod", "correction", "modes", "operator" and "error". For a field U they add U_pod,
-        U_correction, U_mode_1..., U_operator_1..., and U_error_estimate with the number
-        U_error_bound in the field data, which covers the values on this input.
+        Any of "pod", "correction", "modes", "operator", "gradient" and "error". For a field U they
+        add U_pod, U_correction, U_mode_1..., U_operator_1..., U_by_mu for each parameter, and
+        U_error_estimate with the number U_error_bound in the field data, which covers the values
+        on this input.
 
     A cycle adds U_mean and U_rms. An array U of the input, on its points or its cells, is kept as
     U_input, and the prediction takes its place. The field data has the parameters' values.
@@ -91,7 +91,8 @@ class EvaluateFilter(Algorithm):
         model = self.model()
         if model.cycle and self._follows_time(model):
             # Whole periods, less the last step: played in a loop, they have no jump.
-            window, period = model.parameters[-1], model.cycle.periods(self._timeless(model))[0]
+            sets = model.space.timeless(self.parameters(model), quiet=True)
+            window, period = model.parameters[-1], model.cycle.periods(sets)[0]
             count = min(max(round((window.high - window.low) / period), 1), _MOST_PERIODS)
             steps = range(count * _STEPS_A_PERIOD)
             return [float(window.low + period * step / _STEPS_A_PERIOD) for step in steps]
@@ -133,9 +134,6 @@ class EvaluateFilter(Algorithm):
         if known is None or known.model is not model or known.options != options:
             known = self._predictors[association] = Predictor(model, *options)
         return known
-
-    def _timeless(self, model: ReducedModel) -> ParameterSets:
-        return model.space.parse({**self.parameters(model), model.time_parameter: 0}, quiet=True)
 
     def _follows_time(self, model: ReducedModel) -> bool:
         given = self.parameters(model)

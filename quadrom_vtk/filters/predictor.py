@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
 
 VALID = "quadrom_valid"
-EXTRAS = ("pod", "correction", "modes", "operator", "error")
+EXTRAS = ("pod", "correction", "modes", "operator", "error", "gradient")
 NONE_INSIDE = "No point of the mesh lies in the model's domain. Check its units and origin."
 ONE_SET = "A mesh takes one set of parameters at a time. Call it for each."
 
@@ -61,6 +61,9 @@ class _Carried:
                 yield f"{field}_operator_{number}", entry
         if "error" in extras:
             yield f"{field}_error_estimate", evaluator.error_field(parameters, field)
+        if "gradient" in extras:
+            slopes = zip(model.parameters, evaluator.gradient(parameters, field), strict=True)
+            yield from ((f"{field}_by_{parameter.name}", slope) for parameter, slope in slopes)
 
 
 class Predictor:

@@ -75,6 +75,17 @@ class Sliders(EvaluateFilter):
             yield f"  error bound here {bound}"
             yield f"  held-out median  {self._validation(part, 'median')}"
 
+    def result_lines(self, model: ReducedModel) -> Iterator[str]:
+        """The solver's results at the sliders' values, each with its bound."""
+        sets = model.space.parse(self._now(model), quiet=True)
+        for name in model.result_names:
+            result = model.quantity(name)
+            yield f"{name} = {result(sets):.5g} ± {result.bound(sets):.2g}"
+
+    def _now(self, model: ReducedModel) -> Any:
+        source = self.GetInputDataObject(0, 0) if self.inputs else None
+        return self.parameters_at(model, source, self._time)
+
     def verdicts(self, model: ReducedModel, remedy: str) -> list[str]:
         """A sentence for each field on which a baseline did better on those runs."""
         texts = {p.name: p.validation and p.validation.verdict(remedy) for p in model.parts}
@@ -85,9 +96,7 @@ class Sliders(EvaluateFilter):
         return by_name(self._bounds(model))
 
     def _bounds(self, model: ReducedModel) -> dict[str, str]:
-        source = self.GetInputDataObject(0, 0) if self.inputs else None
-        parameters = self.parameters_at(model, source, self._time)
-        predictor = self.predictor
+        parameters, predictor = self._now(model), self.predictor
         if predictor is None or predictor.model is not model:
             predictor = Predictor(model, "points", 2, "nan")
         bounds = {name: predictor.bound(parameters, name) for name in model.field_names}

@@ -15,7 +15,13 @@ from quadrom_vtk.filters.training import CANCELLED, Training
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
 
-_TEXTS = {"trained_fields": "--field", "time": "--time", "region": "--region", "entries": "--entry"}
+_TEXTS = {
+    "trained_fields": "--field",
+    "time": "--time",
+    "region": "--region",
+    "entries": "--entry",
+    "results": "--result",
+}
 
 
 class TrainSource(ModelSource):
@@ -35,6 +41,7 @@ class TrainSource(ModelSource):
         "time": None,
         "region": None,
         "entries": None,
+        "results": None,
     }
     #: The options that the file was trained with, as one text. A state file keeps it.
     trained_with = ""

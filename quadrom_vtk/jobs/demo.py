@@ -12,7 +12,7 @@ from quadrom_vtk.api.train import train
 from quadrom_vtk.conversion.read_study import read_study
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import replacing
-from quadrom_vtk.jobs.outputs import check_kind
+from quadrom_vtk.jobs.outputs import check_destination
 from quadrom_vtk.jobs.predict import Prediction, output_mesh, point_count
 from quadrom_vtk.rom.accuracy.validation import LABELS, Score, score_table
 from quadrom_vtk.study.study import Study
@@ -35,7 +35,7 @@ def demo(folder: Path) -> Iterator[str]:
         ) from None
     kinds = {".h5": "study", ".qrom": "model", ".vtu": "VTK file", ".png": "picture"}
     for name in ("study.h5", "step.qrom", "step.vtu", "step.png", "wing.qrom"):
-        check_kind(folder / name, kinds[Path(name).suffix])
+        check_destination(folder / name, kinds[Path(name).suffix], ())
     yield from _step(folder)
     yield from _wing(folder)
     yield (

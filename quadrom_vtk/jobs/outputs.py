@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.files import writing
+from quadrom_vtk.files import PathLike, check_output, writing
 from quadrom_vtk.study.file.hdf5 import is_study_file
 
 # How the first bytes of each kind go.
@@ -16,11 +17,14 @@ _STARTS = {
     "picture": rb"\x89PNG|\xff\xd8\xff|GIF8",
     "report": rb"(?i)<!doctype html>.*<title>Reduced model of",
     "table": rb"[^\n\0]+\n([-+.,;\deE\s]*)$",
+    "table of quantities": rb'[^\n\0]* bound"\r?\n',
+    "table of sensors": rb"x,y,z\r?\n",
 }
 
 
-def check_kind(path: Path, kind: str) -> None:
-    """Refuse, before any work is done, an output that holds something other than that `kind`."""
+def check_destination(path: Path, kind: str, inputs: Iterable[PathLike | None]) -> None:
+    """Refuse, before any work is done, an output that is an input or not of that `kind`."""
+    check_output(path, inputs)
     with writing(path):
         if not path.is_file():
             return

@@ -12,6 +12,7 @@ from quadrom_vtk.geometry.mesh import LOCATIONS, Mesh
 from quadrom_vtk.rom.cycle import Cycle
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.parameters import Parameter, ParameterSets, ParameterSpace
+from quadrom_vtk.rom.result import ResultModel
 from quadrom_vtk.rom.shape import Shape, combination
 from quadrom_vtk.schema import expect
 
@@ -34,6 +35,7 @@ class ModelContents:
     shape: Shape | None = None
     alignment: Shape | None = None
     cycle: Cycle | None = None
+    results: tuple[ResultModel, ...] = ()
 
     def __post_init__(self) -> None:
         expect(self.parts, "it has no field")
@@ -49,6 +51,10 @@ class ModelContents:
             for at, expansion in part.expansions.items():
                 fits = at in LOCATIONS and expansion.values.shape[1] == self.geometry.count(at)
                 expect(fits, "the modes misfit the mesh")
+        for result in self.results:
+            own = [(p.name, p.low, p.high) for p in result.parameters]
+            waves = result.functions[0].outputs == 1 + 2 * self.parts[0].harmonics
+            expect(own == ranges and waves, "a result misfits the parameters")
         for shape in filter(None, (self.shape, self.alignment)):
             own = [(p.name, p.low, p.high) for p in shape.parameters]
             fits = own == ranges and shape.values.shape[1] == len(self.geometry.points)
@@ -73,6 +79,16 @@ class ModelContents:
             ('T',)
         """
         return tuple(part.name for part in self.parts)
+
+    @property
+    def result_names(self) -> tuple[str, ...]:
+        """The solver's own results that the model predicts, for `quantity`.
+
+        Example:
+            >>> model.result_names
+            ('heat',)
+        """
+        return tuple(result.name for result in self.results)
 
     def field(self, name: str | None = None) -> FieldModel:
         """The part of that name, or the only one."""

@@ -33,6 +33,10 @@ def describe_model(model: ModelContents) -> dict[str, Any]:
         "cycle": model.cycle
         and {"harmonics": model.parts[0].harmonics, "period_error": model.cycle.error},
         "fields": [_describe_field(part) for part in model.parts],
+        "results": [
+            {"name": one.name, "size": one.size, "error": one.error and asdict(one.error)}
+            for one in model.results
+        ],
     }
 
 
@@ -53,7 +57,7 @@ def summarise(model: ModelContents) -> str:
             continue
         lines += [part.validation.heading(), *score_table(part.validation.rows), *notes(part)]
         lines += filter(None, [part.validation.verdict()])
-    return "\n".join(lines)
+    return "\n".join([*lines, *(result.sentence() for result in model.results)])
 
 
 def model_html(model: ModelContents) -> str:
@@ -74,6 +78,7 @@ def model_html(model: ModelContents) -> str:
         table(("field", "method", "rank", "at", "mean error", "median error"), errors),
         tag("p", "Errors are relative, on runs held out of training."),
         *(tag("p", remark) for remark in remarks),
+        *(tag("p", result.sentence()) for result in model.results),
     )
 
 

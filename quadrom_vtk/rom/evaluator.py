@@ -14,6 +14,7 @@ from quadrom_vtk.geometry.sites import sites_of, sites_on
 from quadrom_vtk.rom.accuracy.bound import Bound, no_cells
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.cycle import unstacked, waves
+from quadrom_vtk.rom.derivatives import derivative
 from quadrom_vtk.rom.field import FieldModel, basis_at
 from quadrom_vtk.rom.parameters import ParameterSets
 from quadrom_vtk.rom.placement import Placement, place
@@ -96,6 +97,26 @@ class Evaluator:
         """
         part = self._model.field(field)
         return self._combine(parameters, part, slice(part.weights.linear, None))
+
+    def gradient(self, parameters: Any, field: str | None = None) -> FloatArray:
+        """The derivatives of `field` by each parameter, at one set of `parameters`.
+
+        Returns:
+            (d, n[, C]). On the training mesh of a shape that changes, they follow its vertices.
+
+        Example:
+            >>> model.on().gradient(0.1).shape
+            (1, 121)
+        """
+        sets = self._model.space.parse(parameters)
+        if sets.several:
+            raise QuadROMError("The gradient takes one set of parameters. Call it for each.")
+
+        def values(rows: FloatArray) -> FloatArray:
+            return self.predict(ParameterSets(rows, True), field)
+
+        each = enumerate(self._model.parameters)
+        return np.array([derivative(values, sets.rows, *one)[0] for one in each])
 
     def mean(self, parameters: Any, field: str | None = None) -> FloatArray:
         """The mean of `field` over a cycle at `parameters`, among which time may be left out.
@@ -183,15 +204,20 @@ class Evaluator:
         """
         part, sets = self._model.field(field), self._model.space.parse(parameters)
         inputs, placement = part.inputs(sets), self._placement(part)
-        if part.name not in self._patterns:
-            stored = [part.expansions[at].estimate.patterns[:, :, None] for at in placement.sources]
-            patterns = placement.carry(_joined(stored).astype(np.float64), 1, np.float64)
-            self._patterns[part.name] = np.ascontiguousarray(np.maximum(patterns, 0))
         expansion = part.expansions[placement.at]
         sizes = expansion.sizes(part.weights(inputs)[:, : part.weights.linear])
         level = expansion.estimate.bound(inputs) * sizes
         weights = expansion.estimate.pattern_shares(inputs) * level[:, None]
-        return self._product(weights, self._patterns[part.name], sets.several)
+        return self._product(weights, self.patterns(part), sets.several)
+
+    def patterns(self, part: FieldModel) -> FloatArray:
+        """(groups, n, 1) where the error sits, for the runs of each group."""
+        if part.name not in self._patterns:
+            placement = self._placement(part)
+            stored = [part.expansions[at].estimate.patterns[:, :, None] for at in placement.sources]
+            patterns = placement.carry(_joined(stored).astype(np.float64), 1, np.float64)
+            self._patterns[part.name] = np.ascontiguousarray(np.maximum(patterns, 0))
+        return self._patterns[part.name]
 
     def error_bound(self, parameters: Any, field: str | None = None) -> Any:
         """`Model.error_bound` of `field` at `parameters`, with an estimate of the transfer's error.

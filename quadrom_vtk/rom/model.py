@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.geometry.mesh import FACES, VERTICES, location_of
-from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.accuracy.scoring import SnapshotSource, misfit
-from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.describe import describe_model, model_html, summarise
-from quadrom_vtk.rom.evaluator import Evaluator, statistics
+from quadrom_vtk.rom.evaluator import statistics
 from quadrom_vtk.rom.model_mesh import ModelMesh
-from quadrom_vtk.rom.moving import MovingEvaluator, OwnSites
+from quadrom_vtk.rom.on_meshes import OnMeshes
 from quadrom_vtk.rom.parameters import with_keywords
+from quadrom_vtk.rom.quantities.quantity import Quantity
 
 
-class ReducedModel(ModelContents):
+class ReducedModel(OnMeshes):
     """The model as the filters and the training know it. Users' `Model` adds files and pictures."""
 
     @property
@@ -44,29 +42,6 @@ class ReducedModel(ModelContents):
         from quadrom_vtk.geometry.grid import patch_meshes
 
         return patch_meshes(self.geometry)
-
-    def on(
-        self, mesh: Any = None, *, order: int = 2, outside: str = "nan", at: str = VERTICES
-    ) -> Evaluator:
-        """The model on another mesh. It is located once, for any number of predictions.
-
-        If the model's shape changes or its fronts are aligned, it is located for each set.
-
-        Args:
-            mesh: a VTK or pyvista data set, or (n, 3) points; by default the training mesh.
-            order: 2 to carry the modes to second order, or 1 to carry them linearly.
-            outside: what places outside the training domain get: "nan", or the "nearest" value.
-            at: "vertices", or "cells" for the data set's cells. A cell or a patch's face of the
-                training mesh gets its own value, however it is numbered.
-
-        Example:
-            >>> fine = qv.refine(model.mesh, 2)
-            >>> fine["T"] = model.on(fine).predict({"mu": 0.1})
-        """
-        if self.alignment is None and (self.shape is None or mesh is None):
-            return Evaluator(self, mesh, order, outside, location_of(at))
-        target = OwnSites(self.moved_mesh) if mesh is None else mesh
-        return MovingEvaluator(self, target, order, outside, location_of(at), self._stored)
 
     def mesh_at(
         self, parameters: Any, *, refine: int = 0, at: str = VERTICES, aligned: bool = False
@@ -102,27 +77,6 @@ class ReducedModel(ModelContents):
             for name, values in statistics(self, there, sets, field):
                 arrays[name] = values
         return mesh
-
-    @cached_property
-    def _homes(self) -> dict[tuple[str, str | None, bool], Evaluator]:
-        return {}
-
-    def _home(self, at: str, patch: str | None = None) -> Evaluator:
-        """On the training mesh, where the solver would have it."""
-        if self.alignment is None:
-            return self._stored(at, patch)
-        key = location_of(at, patch), patch, False
-        if key not in self._homes:
-            self._homes[key] = self.on(OwnSites(self.moved_mesh, patch), at=key[0])
-        return self._homes[key]
-
-    def _stored(self, at: str, patch: str | None = None) -> Evaluator:
-        """On the vertices, cells or faces that the values belong to."""
-        key = location_of(at, patch), patch, True
-        if key not in self._homes:
-            sites = None if patch is None else sites_on(self.geometry, key[0], patch)
-            self._homes[key] = Evaluator(self, sites, 2, "nan", key[0])
-        return self._homes[key]
 
     def predict(
         self,
@@ -181,6 +135,66 @@ class ReducedModel(ModelContents):
         return misfit(
             self, self.on, self.field(field), study, location_of(at, patch), patch
         ).relative
+
+    def quantity(
+        self,
+        name: str,
+        field: str | None = None,
+        *,
+        patch: str | None = None,
+        surface: Any = None,
+        point: Any = None,
+        about: Any = None,
+        friction: str | None = None,
+    ) -> Quantity:
+        """A number or a vector as a function of the parameters, with a bound on its error.
+
+        Args:
+            name: one of `result_names`; or "mean", "integral", "flux", "force", "moment", "min",
+                "max" or "probe"; or a formula such as "lift / force(p, body).x".
+            field: what to take that of, if the model has several. A force is of the pressure.
+            patch: take it over this patch, whose normals point out of the domain.
+            surface: or over this data set's cells. By default it is over the whole domain.
+            point: where a probe is.
+            about: the point that a moment is about; by default the origin.
+            friction: a field such as "wallShearStress", to add to a force or a moment.
+
+        Example:
+            >>> round(model.quantity("mean", "T", patch="boundary")(mu=0), 2)
+            1.08
+            >>> model.quantity("force(T, boundary)")(mu=0.1).shape
+            (3,)
+        """
+        from quadrom_vtk.rom.quantities import formula, kinds
+
+        options = {"patch": patch, "surface": surface, "point": point, "about": about}
+        options["friction"] = friction
+        bare = field is None and all(value is None for value in options.values())
+        if not isinstance(name, str) or not (bare or name in kinds.KINDS):
+            raise QuadROMError(
+                f"A field has no quantity {name!r}. {choices(str(name), kinds.KINDS)}"
+            )
+        if bare and (name in self.result_names or name not in kinds.KINDS):
+            return formula.parse(self, name)
+        return kinds.of_field(self, name, field, **options)
+
+    def gradient(
+        self, parameters: Any, field: str | None = None, *, at: str = VERTICES
+    ) -> FloatArray:
+        """The derivatives of a field by each parameter, on the training mesh.
+
+        Args:
+            parameters: one set, as for `predict`.
+            field, at: as for `predict`.
+
+        Returns:
+            (d, n[, C]), in the order of `parameters`. If the shape changes, they follow the mesh.
+
+        Example:
+            >>> model.gradient({"mu": 0.1}).shape
+            (1, 121)
+        """
+        return self._home(at).gradient(parameters, field)
 
     def period(self, parameters: Any) -> Any:
         """The period of a model that was trained with `periodic`.

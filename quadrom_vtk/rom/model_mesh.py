@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ import numpy as np
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.geometry.mesh import location_of
 from quadrom_vtk.geometry.nodes import Blend, extend
-from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.evaluator import Evaluator
 from quadrom_vtk.rom.moving import MovingEvaluator, OwnSites
+from quadrom_vtk.rom.on_meshes import OnMeshes
 from quadrom_vtk.rom.parameters import ParameterSets
 from quadrom_vtk.rom.shape import combination
 
@@ -25,7 +25,7 @@ class ModelMesh:
     the model's fronts are aligned, that holds only for the `aligned` mesh, which goes with them.
     """
 
-    def __init__(self, model: ModelContents, levels: int = 0, aligned: bool = True) -> None:
+    def __init__(self, model: OnMeshes, levels: int = 0, aligned: bool = True) -> None:
         from quadrom_vtk.geometry.grid import to_vtk
         from quadrom_vtk.geometry.refine import checked_levels, refinement
 
@@ -41,8 +41,7 @@ class ModelMesh:
         if self.shape is model.mover(True):
             return Evaluator(model, target, order, outside, at)
         sites = OwnSites(lambda sets: replace(self._mesh, points=self._points(sets)))
-        home = cache(lambda where: Evaluator(model, None, 2, "nan", where))
-        return MovingEvaluator(model, sites, order, outside, at, home)
+        return MovingEvaluator(model, sites, order, outside, at, model._stored)
 
     def move(self, grid: Any, sets: ParameterSets) -> None:
         """Give a shallow copy of `grid` points of its own, if they move."""

@@ -87,6 +87,13 @@ class MovingEvaluator(Evaluator):
             self._go_to(sets)
         return self._carry(lambda home: home.operator(sets, field), part, self._order)
 
+    def carried_at(
+        self, sets: ParameterSets, fields: Callable[[Evaluator], FloatArray], part: FieldModel
+    ) -> FloatArray:
+        """Some fields of the training mesh, at these places in the shape of one set."""
+        self._go_to(sets)
+        return self._carry(fields, part, self._order)
+
     def basis(self, part: FieldModel) -> FloatArray:
         raise QuadROMError("The mesh moves, so no one basis serves these places. Use predict.")
 

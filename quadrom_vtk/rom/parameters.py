@@ -105,16 +105,16 @@ class ParameterSpace:
             self._warn_outside(columns, inputs)
         return ParameterSets(rows, bool(shapes))
 
-    def timeless(self, given: Any) -> ParameterSets:
+    def timeless(self, given: Any, *, quiet: bool = False) -> ParameterSets:
         """The same for what does not depend on the `endless` time, which may be left out."""
         if isinstance(given, ParameterSets):
             return given
         if not isinstance(given, Mapping):
             values = np.atleast_1d(_numbers(given, "The parameters"))
             if values.shape[-1] != len(self.varying) - 1:
-                return self.parse(given)
+                return self.parse(given, quiet=quiet)
             given = dict(zip((p.name for p in self.varying), values.T, strict=False))
-        return self.parse({self.endless: 0.0, **given})
+        return self.parse({self.endless: 0.0, **given}, quiet=quiet)
 
     def inputs(self, given: Any, *, quiet: bool = False) -> tuple[FloatArray, bool]:
         """Users' values as scaled rows, and whether they gave several sets or one."""

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError, choices
@@ -129,3 +130,21 @@ def _named_arrays(given: Mapping[str, Any], kind: str) -> dict[str, FloatArray]:
             raise QuadROMError(f"The {kind} {name!r} has {found} values. Give real numbers.")
         arrays[str(name)] = array
     return arrays
+
+
+def checked_results(
+    results: Mapping[str, ArrayLike], parameters: Mapping[str, FloatArray]
+) -> dict[str, FloatArray]:
+    """One finite number for each snapshot, under a name that no parameter has."""
+    count = len(next(iter(parameters.values())))
+    found: dict[str, FloatArray] = {}
+    for name, given in results.items():
+        if not isinstance(name, str) or not name or name in parameters:
+            raise QuadROMError(f"A result is named {name!r}. Give a text that no parameter has.")
+        try:
+            found[name] = values = np.array(given, np.float64)
+        except (TypeError, ValueError):
+            values = np.zeros(0)
+        if values.shape != (count,) or not np.isfinite(values).all():
+            raise QuadROMError(f"The result {name!r} needs {count} finite numbers, one a snapshot.")
+    return found

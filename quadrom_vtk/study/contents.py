@@ -33,6 +33,8 @@ class StudyContents:
     _origins: Sequence[tuple[float | None, str]] = ()
     solved_at: dict[str, str] = field(default_factory=dict)
     reference: str | None = None
+    results: dict[str, FloatArray] = field(default_factory=dict)
+    result_sources: dict[str, str] = field(default_factory=dict)  # as `read_study` takes them
 
     @property
     def moves(self) -> bool:

@@ -30,6 +30,10 @@ def describe_study(study: Study) -> dict[str, Any]:
             name: {"range": [float(values.min()), float(values.max())]}
             for name, values in study.parameters.items()
         },
+        "results": {
+            name: {"range": [float(values.min()), float(values.max())]}
+            for name, values in study.results.items()
+        },
         "time_parameter": study.time_parameter,
         "times": sorted(times),
         "region": study.region,

@@ -21,6 +21,8 @@ from quadrom_vtk.study import checks
 from quadrom_vtk.study.contents import StudyContents
 from quadrom_vtk.study.store import POINTS, Key, MemoryStore
 
+_BY_ROW = ("parameters", "results", "names", "runs", "_rows")
+
 
 class Study(StudyContents):
     """M snapshots on one mesh of N vertices. Make one with `read_study` or `Study.from_arrays`.
@@ -29,6 +31,7 @@ class Study(StudyContents):
 
     Attributes:
         parameters: (M,) values by name.
+        results: (M,) values by name: the solver's own numbers, such as a drag.
         names: a label for each snapshot.
         runs: (M,) which solver run each snapshot came from.
         time_parameter: the parameter that is time, if runs give several snapshots.
@@ -39,8 +42,8 @@ class Study(StudyContents):
     Example:
         >>> len(study), study.parameters["mu"].shape, study.names[0], study.runs[:3].tolist()
         (12, (12,), 'run 0', [0, 1, 2])
-        >>> study.time_parameter, study.region, study.skipped, study.reference
-        (None, None, {}, None)
+        >>> study.time_parameter, study.region, study.skipped, study.reference, list(study.results)
+        (None, None, {}, None, ['heat'])
         >>> len(study[study.parameters["mu"] > 0])
         6
     """
@@ -55,6 +58,7 @@ class Study(StudyContents):
         time_parameter: str | None = None,
         cells: Mapping[str, ArrayLike] | None = None,
         points: ArrayLike | None = None,
+        results: Mapping[str, ArrayLike] | None = None,
     ) -> Study:
         """A study of your own arrays, which it shares and does not copy.
 
@@ -67,6 +71,7 @@ class Study(StudyContents):
             cells: (M, cells) or (M, cells, C) values of some of those fields, by name, if the
                 solver has them in its cells.
             points: (M, N, 3) the positions of the mesh's points in each run, if they move.
+            results: (M,) values by name, of numbers that the solver gave.
 
         Example:
             >>> slopes = np.array([1.0, 2.0, 3.0])
@@ -89,6 +94,7 @@ class Study(StudyContents):
         return cls(
             geometry, values, names, runs, store, np.arange(count), time_parameter,
             solved_at={name: CELLS if name in own else VERTICES for name in arrays},
+            results=checks.checked_results(results or {}, values),
         )  # fmt: skip
 
     @property
@@ -223,6 +229,7 @@ class Study(StudyContents):
         return replace(
             self,
             parameters={name: values[picks] for name, values in self.parameters.items()},
+            results={name: values[picks] for name, values in self.results.items()},
             names=tuple(self.names[pick] for pick in picks),
             runs=self.runs[picks],
             _rows=self._rows[picks],
@@ -232,7 +239,7 @@ class Study(StudyContents):
         """A study in a file travels to workers as the file's name, without its mesh."""
         if self.path is None:
             return super().__reduce_ex__(protocol)
-        own = {name: getattr(self, name) for name in ("parameters", "names", "runs", "_rows")}
+        own = {name: getattr(self, name) for name in _BY_ROW}
         return _reopen, (self.path, self._store.seal, tuple(self._store.shapes), own)
 
     def __repr__(self) -> str:
@@ -243,7 +250,10 @@ class Study(StudyContents):
 
     def _repr_html_(self) -> str:
         """What is known without reading a snapshot."""
-        ranges = [(name, f"{v.min():g}", f"{v.max():g}") for name, v in self.parameters.items()]
+        ranges, results = (
+            [(name, f"{v.min():g}", f"{v.max():g}") for name, v in of.items()]
+            for of in (self.parameters, self.results)
+        )
         fields = [
             (name, str(self.components(name)), ", ".join(self.locations(name)))
             for name in self.field_names
@@ -252,6 +262,7 @@ class Study(StudyContents):
             tag("p", f"Study of {len(self)} snapshots on {len(self.geometry.points):,} vertices"),
             table(("parameter", "from", "to"), ranges),
             table(("field", "components", "at"), fields),
+            table(("result", "from", "to"), results) if results else "",
         )
 
     def _key(self, field: str, at: str = VERTICES) -> Key:

@@ -30,6 +30,7 @@ def suggest(
     count: int = 1,
     ranges: Mapping[str, tuple[float, float]] | None = None,
     candidates: Any = None,
+    aim: Mapping[str, float] | None = None,
 ) -> list[dict[str, float]]:
     """The next `count` runs to simulate, the most useful first.
 
@@ -41,6 +42,8 @@ def suggest(
         count: how many runs to name.
         ranges: (low, high) by name, where to look; by default the range of the runs so far.
         candidates: choose among these only: a list for each name, or a row for each candidate.
+        aim: parameters by name, such as those that `minimize` has found. The first run is there,
+            unless one is already, and the others are near it.
 
     Returns:
         For each run, its parameters by name.
@@ -60,11 +63,19 @@ def suggest(
     if not free:
         raise QuadROMError("Only time varies, and a new run needs another parameter. Add runs.")
     values = _box(model, free, ranges or {}) if candidates is None else _listed(free, candidates)
+    target = None if aim is None else _listed(free, {n: [v] for n, v in aim.items()})
+    if target is not None and candidates is None:
+        values = np.vstack([target, values])
     places = [part.inputs(sets) for sets in _sets(model, free, values)]
     known = estimate.centres
     chosen: list[int] = []
+    nearness = (
+        1.0
+        if target is None
+        else _nearness(part.inputs(_sets(model, free, target)[0]), places[0], known)
+    )
     for _ in range(count):
-        need = np.mean([_need(estimate, known, inputs) for inputs in places], axis=0)
+        need = nearness * np.mean([_need(estimate, known, inputs) for inputs in places], axis=0)
         if not need.max() > 0:
             raise QuadROMError(
                 f"Only {len(chosen)} of the candidates are new. Give more, or a smaller count."
@@ -78,7 +89,7 @@ def guide(study: Study, field: str | None) -> ReducedModel:
     """A quick model whose errors come from the spacing of the runs, not from missing modes."""
     fields = chosen_fields(study, field, False)
     settings = Settings(method="pod", max_rank=len(study), validate=False)
-    return train_model(study, fields, settings, cells=False)
+    return train_model(replace(study, results={}), fields, settings, cells=False)
 
 
 def run_parameters(model: ReducedModel) -> list[Parameter]:
@@ -96,6 +107,13 @@ def _need(estimate: ErrorEstimate, known: FloatArray, inputs: FloatArray) -> Flo
     apart = distances(inputs, known)
     # Roughness from a few runs is uncertain, and the power keeps wide gaps from being neglected.
     return local**0.75 * neighbours(apart, dimension)[2] * (apart.min(axis=1) > 1e-9)
+
+
+def _nearness(target: FloatArray, inputs: FloatArray, known: FloatArray) -> FloatArray:
+    """A weight that falls off within the runs' spacing there, and is vast at the target itself."""
+    apart, runs = distances(inputs, target)[:, 0], np.sort(distances(known, target)[:, 0])
+    reach = runs[min(inputs.shape[1], len(runs) - 1)] / 2
+    return (1 + 1e12 * (apart < 1e-12)) / (1 + (apart / reach) ** 6)
 
 
 def _box(

@@ -13,6 +13,7 @@ from quadrom_vtk.training.cross_validation.by_position import ByPosition
 from quadrom_vtk.training.cycles.train import advise_of_cycles, train_cycles
 from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.field import Start, train_field
+from quadrom_vtk.training.results import train_results
 from quadrom_vtk.training.settings import Settings
 from quadrom_vtk.training.shape import Shapes, changes_shape
 
@@ -45,6 +46,5 @@ def _train(study: Study, chosen: Chosen, settings: Settings) -> ReducedModel:
         parts = [train_field(start, settings, by_position) for start in starts]
     space = design.space({p.name for part in parts for p in part.parameters if p.log})
     time = study.time_parameter if study.time_parameter in [p.name for p in space.varying] else None
-    return ReducedModel(
-        study.geometry, space, time, tuple(parts), shapes.model() if shapes else None, alignment
-    )
+    shape, results = shapes.model() if shapes else None, train_results(study, design, settings)
+    return ReducedModel(study.geometry, space, time, tuple(parts), shape, alignment, None, results)

@@ -55,7 +55,7 @@ class Accessor:
             association: "points", or "cells", as for `at` in `Model.on`.
             order: 2, or 1 to carry the modes linearly.
             outside: what points outside the training domain get: "nan" or "nearest".
-            extras: any of "pod", "correction", "modes", "operator" and "error".
+            extras: any of "pod", "correction", "modes", "operator", "gradient" and "error".
             values: the parameters by name, such as ``mu=40``.
 
         Example:

@@ -1,20 +1,23 @@
-"""Charts of a model's accuracy. They need no display."""
+"""Charts of a model's accuracy and of its quantities. They need no display."""
 
 from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.files import replacing
 from quadrom_vtk.rom.accuracy.scorecard import Scorecard
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.rom.parameters import Parameter
+from quadrom_vtk.rom.quantities.curves import Curve
 
 _SIZE = (6.4, 3.2)
 
@@ -69,3 +72,28 @@ def error_against(
     axes.legend(fontsize="small")
     axes.grid(alpha=0.3)
     return figure
+
+
+def against_parameters(columns: Sequence[Sequence[Curve]]) -> Figure:
+    """A row of charts for each number, and a column for each parameter, with the 90 % band."""
+    shape = len(columns[0]), len(columns)
+    figure = Figure((max(1 + 2.6 * shape[1], 5), 0.5 + 2.1 * shape[0]), layout="constrained")
+    grid = figure.subplots(*shape, squeeze=False, sharex="col", sharey="row")
+    for own, column in zip(grid.T, columns, strict=True):
+        for axes, curve in zip(own, column, strict=True):
+            low, high = curve.values - curve.bounds, curve.values + curve.bounds
+            axes.fill_between(curve.steps, low, high, alpha=0.25, linewidth=0)
+            axes.plot(curve.steps, curve.values)
+            axes.set_xscale(
+                "log" if curve.parameter.log and curve.steps[-1] > 10 * curve.steps[0] else "linear"
+            )
+            axes.grid(alpha=0.3)
+        own[-1].set_xlabel(column[0].parameter.name, parse_math=False)
+    for axes, curve in zip(grid[:, 0], columns[0], strict=True):
+        axes.set_ylabel(curve.name, parse_math=False)
+    return figure
+
+
+def write_curves(columns: Sequence[Sequence[Curve]], path: Path) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(png(against_parameters(columns)))

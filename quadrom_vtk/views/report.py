@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 
 from matplotlib.figure import Figure
@@ -15,6 +15,9 @@ from quadrom_vtk.rom.accuracy.validation import LABELS
 from quadrom_vtk.rom.describe import motion_notes, notes
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.model import ReducedModel
+from quadrom_vtk.rom.quantities.curves import curves
+from quadrom_vtk.rom.quantities.quantity import Quantity
+from quadrom_vtk.rom.quantities.scores import quantity_scores
 from quadrom_vtk.study.study import Study
 from quadrom_vtk.views import charts
 from quadrom_vtk.views.picture import comparison
@@ -36,13 +39,16 @@ th:first-child, td:first-child { text-align: left; padding-left: 0; }
 </style>"""
 
 
-def report(model: ReducedModel, study: Study | None, path: PathLike) -> None:
+def report(
+    model: ReducedModel, study: Study | None, path: PathLike, *, quantities: Sequence[Quantity] = ()
+) -> None:
     """Write one self-contained HTML page on how far to trust a model.
 
     Args:
         model: the model.
         study: runs to add the errors of, with a picture of the worst; or None.
         path: the .html file to write.
+        quantities: to draw against each parameter, beside the model's results.
 
     Example:
         >>> qv.report(model, study[:2], "heat.html")
@@ -61,11 +67,32 @@ def report(model: ReducedModel, study: Study | None, path: PathLike) -> None:
         tag("p", f"Trained on {facts['snapshots']} snapshots of {facts['vertices']:,} vertices."),
         table(("parameter", "from", "to", "scale"), ranges),
         *(tag("p", note) for note in motion_notes(model)),
+        *_quantities(model, study, quantities),
         *(piece for part in model.parts for piece in _field(model, part, study)),
         "</body></html>\n",
     ]
     with replacing(path) as temporary:
         temporary.write_text("\n".join(parts), encoding="utf-8", errors="replace")
+
+
+def _quantities(
+    model: ReducedModel, study: Study | None, more: Sequence[Quantity]
+) -> Iterator[str]:
+    quantities = [*map(model.quantity, model.result_names), *more]
+    if not quantities:
+        return
+    yield tag("h2", "Results against the parameters")
+    yield from (tag("p", result.sentence()) for result in model.results)
+    yield from (tag("p", note) for quantity in more for note in quantity.notes)
+    for card in [] if study is None else quantity_scores(model, study, more):
+        yield tag("p", card.sentence())
+    yield tag(
+        "p",
+        "The other parameters are at the middle of their range. The band holds the true value "
+        f"about nine times in ten.{' A cycle counts by its mean.' * bool(model.cycle)}",
+    )
+    columns = [curves(quantities, parameter.name, None) for parameter in model.parameters]
+    yield _image(charts.against_parameters(columns), "Each result against each parameter")
 
 
 def _field(model: ReducedModel, part: FieldModel, study: Study | None) -> Iterator[str]:

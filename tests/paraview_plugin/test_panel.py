@@ -4,6 +4,7 @@ import pytest
 
 from tests.filters import models
 from tests.paraview_plugin.session import assert_predicts
+from tests.quantities.models import plane_model
 
 
 def test_sliders_take_their_names_and_ranges_from_the_model(paraview, files):
@@ -130,6 +131,7 @@ def test_parameters_beyond_the_sliders_are_a_list(paraview, files):
     [
         ("filters", "Evaluate"),
         ("filters", "Compare"),
+        ("filters", "Curve"),
         ("sources", "Train"),
         ("sources", "ModelReader"),
         ("sources", "StudyReader"),
@@ -160,3 +162,26 @@ def test_the_boxes_of_text_fit_a_narrow_panel_and_name_no_flag(paraview, files):
     assert "--" not in panel["Advice"]
     assert f"error bound here {panel['ErrorBound']}" in panel["Accuracy"]
     assert max(map(len, (panel["Advice"] + "\n" + panel["Accuracy"]).splitlines())) <= 32
+
+
+def test_the_panel_has_the_results_and_a_curve_follows_the_sliders(paraview, tmp_path):
+    def steps(pv, path):
+        rom = pv.OpenDataFile(path)
+        rom.Parameter1, rom.Parameter2 = 0.3, 0.5
+        curve, tables = pv.QuadROMCurve(Input=pv.Transform(Input=rom), Along="b", Steps=3), []
+        for curve.Formula, rom.Parameter1 in (("", 0.3), ("", 0.8), ("force(p, boundary).x", 0.8)):
+            curve.UpdatePipeline()
+            rows = curve.GetClientSideObject().GetOutputDataObject(0).GetRowData()
+            columns = map(rows.GetArray, range(rows.GetNumberOfArrays()))
+            tables.append({c.GetName(): [*map(c.GetValue, range(3))] for c in columns})
+        return pv.panel(rom)["Results"], tables, pv.panel(curve)
+
+    plane_model().save(tmp_path / "m.qrom")
+    results, (first, second, force), panel = paraview(steps, tmp_path / "m.qrom")
+    assert results.startswith("drag = 1.5 ± ") and "\nlift = 0.9 ± " in results
+    assert list(first) == ["b", "drag", "drag low", "drag high"]
+    assert first["drag"] == pytest.approx([1, 1.25, 1.5], abs=1e-3)
+    assert second["drag"] == pytest.approx([1.25, 1.5, 1.75], abs=1e-3)
+    assert first["drag low"] < first["drag"] < first["drag high"]
+    assert force["force(p, boundary).x"] == pytest.approx([0.8] * 3, abs=1e-4)
+    assert "friction" in panel["Notes"] and "mean(p)" in panel["QuantitiesOffered"]

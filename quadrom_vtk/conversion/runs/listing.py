@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from quadrom_vtk.conversion.runs.pattern import is_pattern, runs_matching
@@ -39,11 +40,16 @@ def _is_plain_dat(path: Path) -> bool:
         return not re.search(rb"(?im)^\s*(VARIABLES\s*=|ZONE\b)", file.read(2**16))
 
 
-def list_runs(source: PathLike) -> list[Run]:
-    """The runs in order. They need not all exist."""
+def list_runs(source: PathLike, results: Mapping[str, str] | None = None) -> list[Run]:
+    """The runs in order. They need not all exist. `results` are `Selection`'s."""
     path, kind = Path(source), source_kind(source)
     if kind == "table":
-        return runs_in_table(path)
+        return runs_in_table(path, results or {})
+    for place in (place for place in (results or {}).values() if ":" not in place):
+        raise QuadROMError(
+            f"{source}: is no run table, so it has no column {place!r}. "
+            "Give the result as NAME=FILE:COLUMN."
+        )
     if kind == "pattern":
         return runs_matching(path)
     return [Run(path.as_posix(), path, {})]

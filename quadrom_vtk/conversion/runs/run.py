@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 
@@ -18,6 +18,7 @@ class Run:
     parameters: dict[str, float]
     time: float | None = None
     sure: bool = False
+    results: dict[str, float] = field(default_factory=dict)  # NaN where its row has none
 
 
 def is_time(column: str) -> bool:

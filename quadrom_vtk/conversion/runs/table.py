@@ -6,9 +6,12 @@ import contextlib
 import os
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import product
+from itertools import compress, product
 from pathlib import Path
+
+import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.conversion.runs.run import Run, is_time
@@ -33,11 +36,13 @@ _CASE = (
     "folder", "directory", "dir", "workdir", "work_dir", "path", "file", "filename", "run", "name",
 )  # fmt: skip
 _DAKOTA = "%eval_id"
+_MARKED = re.compile(r"result\s*:\s*(.+)|(.+?)\s*[(\[]result[)\]]", re.IGNORECASE)
+_GAP = re.compile(r"|-+|[+-]?(nan|inf)|#?n/?a|failed|diverged", re.IGNORECASE)
 _RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
 
 
-def runs_in_table(path: Path) -> list[Run]:
-    """A run for each row. Columns of numbers are parameters, and columns of text are notes."""
+def runs_in_table(path: Path, results: Mapping[str, str]) -> list[Run]:
+    """A run for each row. Columns of numbers are parameters or results, and the rest are notes."""
     table = _with_cases(path)
     named = [table.column(name) for name in _CASE if table.columns(name)]
     found = (
@@ -46,8 +51,13 @@ def runs_in_table(path: Path) -> list[Run]:
         if table.rows[0].cells[c] and os.path.lexists(_locate(table, table.rows[0].cells[c])[1])
     )
     case, parameters = next(found, named[0]), {}
+    marked = _result_columns(table, results)
+    outcomes = {name: numbers_or_gaps(table, column) for name, column in marked.items()}
     for column, name in enumerate(table.names):
-        if column != case and (values := _parameter(table, column)) is not None:
+        if (
+            column not in (case, *marked.values())
+            and (values := _parameter(table, column)) is not None
+        ):
             table.column(name)
             parameters[_decoded_name(table, name)] = values
     runs = []
@@ -55,13 +65,45 @@ def runs_in_table(path: Path) -> list[Run]:
         if not row.cells[case]:
             raise QuadROMError(f"{path}: line {row.line} has no case. Give its path, or delete it.")
         name, folder = _locate(table, row.cells[case])
-        runs.append(Run(name, folder, {key: float(at[index]) for key, at in parameters.items()}))
+        own, gave = ({k: float(at[index]) for k, at in of.items()} for of in (parameters, outcomes))
+        runs.append(Run(name, folder, own, results=gave))
     if not any(os.path.lexists(run.path) for run in runs) and os.path.lexists(runs[0].name):
         raise QuadROMError(
             f"{path}: paths start at the table's own folder, and there is no {runs[0].path}. "
             "Move the table to the current folder, or change its paths."
         )
     return _with_times(path, runs)
+
+
+def case_column(table: Table) -> int | None:
+    """The column that names the cases, if one does."""
+    return next((table.column(name) for name in _CASE if table.columns(name)), None)
+
+
+def numbers_or_gaps(table: Table, column: int) -> FloatArray:
+    """A result's values. A run that failed may have an empty cell, or a word: that gives NaN."""
+    filled = [not _GAP.fullmatch(row.cells[column]) for row in table.rows]
+    values = np.full(len(filled), np.nan)
+    values[filled] = replace(table, rows=list(compress(table.rows, filled))).numbers(column)
+    return values
+
+
+def _result_columns(table: Table, results: Mapping[str, str]) -> dict[str, int]:
+    """By the result's name: those marked in the header, Dakota's, and those that are asked for."""
+    found: dict[str, int] = {}
+    for column, title in enumerate(table.names):
+        cells = [row.cells[column] for row in table.rows]
+        if marked := _MARKED.fullmatch(title):
+            if found.setdefault(_decoded_name(table, marked[1] or marked[2]), column) != column:
+                raise QuadROMError(f"{table.path}: two results are named as {title!r}. Rename one.")
+        elif table.columns(_DAKOTA) and _RESPONSE.fullmatch(title) and all(map(readings, cells)):
+            found[title] = column
+    for name, place in results.items():
+        if ":" not in place:
+            found[name] = found[place] if place in found else table.column(place)
+        elif name in found:
+            raise QuadROMError(f"{table.path}: has a result {name!r} too. Rename one of them.")
+    return found
 
 
 def _with_cases(path: Path) -> Table:
@@ -119,6 +161,7 @@ def _with_times(path: Path, runs: list[Run]) -> list[Run]:
             {name: value for name, value in run.parameters.items() if name != column or not labels},
             run.parameters[column],
             bool(twice),
+            run.results,
         )
         for run in runs
     ]

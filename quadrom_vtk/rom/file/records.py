@@ -23,6 +23,7 @@ from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.rom.networks import DeepONet, Network
 from quadrom_vtk.rom.parameters import Parameter, ParameterSpace
 from quadrom_vtk.rom.rbf import RbfInterpolant
+from quadrom_vtk.rom.result import ResultError, ResultModel
 from quadrom_vtk.rom.shape import Shape, ShapeError
 from quadrom_vtk.rom.weights import WeightMap
 from quadrom_vtk.schema import Array, Either, ListOf, MapOf, Nullable, Record, Row, checked
@@ -51,6 +52,8 @@ _MAKERS: dict[Record, Callable[..., Any]] = {
     schema.SHAPE_ERROR: ShapeError,
     schema.SHAPE: Shape,
     schema.CYCLE: Cycle,
+    schema.RESULT_ERROR: ResultError,
+    schema.RESULT: ResultModel,
     schema.MODEL: ReducedModel,
 }
 

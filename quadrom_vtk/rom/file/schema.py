@@ -8,7 +8,7 @@ from __future__ import annotations
 from quadrom_vtk.schema import Array, Either, ListOf, MapOf, Nullable, Record, Row
 
 FORMAT = "quadrom-model"
-VERSION = 2
+VERSION = 3
 
 FLOATS, INTEGERS = Array("f"), Array("iu")
 
@@ -117,6 +117,17 @@ SHAPE = Record(
 CYCLE = Record(
     "cycle", parameters=ListOf(PARAMETER), log_period=RBF, start=float, error=Nullable(float)
 )
+RESULT_ERROR = Record("result's error", runs=int, mean=float, worst=float, gap=float, factor=float)
+RESULT = Record(
+    "result",
+    name=str,
+    source=Nullable(str),
+    parameters=ListOf(PARAMETER),
+    functions=ListOf(RBF),
+    sign=int,
+    size=float,
+    error=Nullable(RESULT_ERROR),
+)
 MODEL = Record(
     "model",
     geometry=MESH,
@@ -126,4 +137,5 @@ MODEL = Record(
     shape=Nullable(SHAPE),
     alignment=Nullable(SHAPE),
     cycle=Nullable(CYCLE),
+    results=ListOf(RESULT),
 )

@@ -33,7 +33,12 @@ def _from_1(model: dict[str, Any], added: Arrays) -> None:
         part["parameters"] = [p for p in model["space"]["parameters"] if p["low"] < p["high"]]
 
 
-STEPS = {1: _from_1}
+def _from_2(model: dict[str, Any], added: Arrays) -> None:
+    """Version 2 has no results."""
+    model["results"] = []
+
+
+STEPS = {1: _from_1, 2: _from_2}
 
 
 def upgrade(version: int, model: dict[str, Any]) -> Arrays:

@@ -79,6 +79,8 @@ def _read(file: BinaryIO, path: Path) -> StudyContents:
         list(header["origins"]),
         header["solved_at"],
         header["reference"],
+        dict(zip(dict(header["results"]), np.array(arrays["results"].T, np.float64), strict=True)),
+        {name: source for name, source in header["results"] if source is not None},
     )
 
 
@@ -88,6 +90,8 @@ def _check_sizes(header: Mapping[str, Any], arrays: Arrays) -> None:
     expect(count and parameters and header["fields"], "its header lists nothing")
     expect(len(set(parameters)) == len(parameters), "a parameter is listed twice")
     expect(values.shape == (count, len(parameters)) and np.isfinite(values).all(), _MISFIT)
+    results = arrays["results"]
+    expect(results.shape == (count, len(header["results"])) and np.isfinite(results).all(), _MISFIT)
     expect(runs.shape == (count,) and runs.dtype.kind == "i", _MISFIT)
     expect(header["time_parameter"] in (None, *parameters), _MISFIT)
     expect(len(header["origins"]) in (0, count), _MISFIT)

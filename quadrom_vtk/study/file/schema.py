@@ -11,13 +11,14 @@ from collections.abc import Iterator
 from quadrom_vtk.schema import ListOf, MapOf, Nullable, OneOf, Record, Row
 
 FORMAT = b"quadrom-study"
-VERSION = 2
+VERSION = 3
 
 _NAMES = ListOf(str)
 # Names go in this JSON and not in HDF5 paths, which give "/" and "." a meaning.
 HEADER = Record(
     "header",
     parameters=_NAMES,
+    results=ListOf(Row(str, Nullable(str))),  # a name, and where it was read
     fields=_NAMES,
     # The arrays field_0, field_1, ... are the fields at the vertices, and then these: a name, a
     # location, and whether that is on each run's own mesh. The empty name stands for the mesh.
@@ -42,5 +43,7 @@ def array_names(version: int) -> Iterator[str]:
     yield from (f"mesh_{name}" for name in MESH)
     if version >= 2:
         yield from ("own_counts", *(f"patch_{name}" for name in PATCHES))
+    if version >= 3:
+        yield "results"
     for index in itertools.count():
         yield from (f"field_{index}", f"field_{index}_checksums")

@@ -18,7 +18,12 @@ def _from_1(header: dict[str, Any], arrays: Arrays) -> None:
         arrays[f"patch_{name}"] = np.zeros(size, np.int64)
 
 
-STEPS = {1: _from_1}
+def _from_2(header: dict[str, Any], arrays: Arrays) -> None:
+    """Version 2 has no results."""
+    header["results"], arrays["results"] = [], np.zeros((len(header["names"]), 0))
+
+
+STEPS = {1: _from_1, 2: _from_2}
 
 
 def upgrade(version: int, header: dict[str, Any], arrays: Arrays) -> None:

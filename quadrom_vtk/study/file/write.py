@@ -83,6 +83,7 @@ def _small_arrays(study: StudyContents, keys: list[Key]) -> dict[str, NDArray[An
     counts = [[study._store.count(key, row) for key in keys if key.own] for row in study._rows]
     header = {
         "parameters": list(study.parameters),
+        "results": [(name, study.result_sources.get(name)) for name in study.results],
         "fields": fields,
         "located": keys[len(fields) :],
         "solved_at": {name: at for name, at in study.solved_at.items() if name in fields},
@@ -97,6 +98,9 @@ def _small_arrays(study: StudyContents, keys: list[Key]) -> dict[str, NDArray[An
     return {
         "header": np.frombuffer(json.dumps(header).encode("ascii"), np.uint8),
         "parameters": np.column_stack(list(study.parameters.values())).astype("<f8"),
+        "results": np.array(list(study.results.values()), "<f8")
+        .reshape(-1, len(study.runs))
+        .T.copy(),
         "runs": study.runs.astype("<i8"),
         "own_counts": np.array(counts, "<i8"),
         **{f"mesh_{name}": getattr(mesh, name) for name in schema.MESH},

@@ -101,7 +101,7 @@ class LeftOut:
         apart[base.lines[:, None] == base.lines] = np.inf
         added, gaps = np.sqrt(errors**2 - floor**2), neighbours(apart, dimension)[2]
         if lattice is None:
-            factor = _conformal(errors / expected_error(apart, dimension, floor, added, gaps))
+            factor = conformal(errors / expected_error(apart, dimension, floor, added, gaps))
         else:
             ratios = floor / expected_error(apart, dimension, floor, 0 * added, gaps)
             # These too come from twice the distance, which about squares them.
@@ -119,7 +119,7 @@ class LeftOut:
         return ErrorEstimate(base.inputs, floor, added, gaps, factor, groups, where, peak, lattice)
 
 
-def _conformal(ratios: FloatArray) -> float:
+def conformal(ratios: FloatArray) -> float:
     """Conformal prediction, from each run's error over what the other runs expect of it."""
     return float(np.sort(ratios)[min(math.ceil(COVERAGE * (len(ratios) + 1)), len(ratios)) - 1])
 

@@ -31,9 +31,13 @@ def harmonic_study(
         Key(one.name, one.at): _amplitudes(one, limits, recipes) for own in located for one in own
     }
     firsts = [amplitudes[Key(own[0].name, VERTICES)][:, :, 1:3] for own in located]
+    results = {
+        name: np.array([own @ values[run.rows] for run, own in zip(limits, recipes, strict=True)])
+        for name, values in study.results.items()
+    }
     for run, turn in enumerate(_turns(study, firsts, scales, limits)):
         rotation = _rotation(turn, harmonics)
-        for values in amplitudes.values():
+        for values in (*amplitudes.values(), *results.values()):
             values[run] = rotation @ values[run]
     arrays = {key: values.reshape(*values.shape[:2], -1) for key, values in amplitudes.items()}
     if study.moves:
@@ -41,7 +45,8 @@ def harmonic_study(
         for run, limit in enumerate(limits):
             arrays[POINTS][run] = _still_points(study, limit)
     rows = np.array([limit.rows[0] for limit in limits])
-    return DerivedStudy.of(study, rows, arrays, without=study.time_parameter)
+    stacked = DerivedStudy.of(study, rows, arrays, without=study.time_parameter)
+    return replace(stacked, results=results, result_sources=study.result_sources)
 
 
 def _recipes(limit: Limit, harmonics: int, start: float) -> FloatArray:

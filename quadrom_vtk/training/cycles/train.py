@@ -31,6 +31,7 @@ from quadrom_vtk.training.design import Design
 from quadrom_vtk.training.field import Start, train_field, with_scores
 from quadrom_vtk.training.pod.compression import Compressed
 from quadrom_vtk.training.regression.number import NumberFit, fit_number
+from quadrom_vtk.training.results import train_results
 from quadrom_vtk.training.settings import Settings
 from quadrom_vtk.training.shape import Shapes, changes_shape
 
@@ -65,6 +66,7 @@ def train_cycles(study: Study, chosen: Chosen, settings: Settings) -> ReducedMod
         tuple(parts),
         shapes.model() if shapes else None,
         cycle=Cycle(period.parameters, period.function, window.low, error),
+        results=train_results(stacked, design, settings),
     )
 
 

@@ -144,7 +144,7 @@ MODES = "model/parts/0/vertex_values.npy"
         (b"\x89HDF\r\n\x1a\n" + bytes(99), "is a study"),
         (b"case,mu\n", "another kind"),
         (b"PK\x05\x06" + bytes(18), "zip of another kind"),
-        (repacked(lambda m: m["format.json"].update(version=3)), "newer format version 3"),
+        (repacked(lambda m: m["format.json"].update(version=4)), "newer format version 4"),
         (repacked(lambda m: m["format.json"].update(format="other")), "another kind"),
         (repacked(lambda m: m.update({MODES: m[MODES][:-1] + b"\0"}), False), "bad checksum"),
         (repacked(lambda m: m.pop(MODES)), "altered or damaged"),
@@ -192,3 +192,11 @@ def test_a_wrong_entry_ends_only_in_our_error(load, data, value):
         assert len(predictions(model)) == len(model.describe()["fields"])
     except qv.QuadROMError as error:
         assert str(error)
+
+
+def test_version_3_gives_its_results():
+    folder = VERSION_1.with_name("version_3")
+    model = qv.load(folder / "results.qrom")
+    for name, known in json.loads((folder / "results.json").read_text()).items():
+        result = model.quantity(name)
+        assert [result([0.3, 0.6]), result.bound([0.3, 0.6])] == pytest.approx(known, rel=1e-6)

@@ -205,8 +205,8 @@ def test_a_right_checksum_does_not_excuse_wrong_contents(path, name, array):
 def test_a_newer_format_and_other_kinds_of_file_are_called_so(path):
     path.write_bytes(VERSION_1.read_bytes())
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 3
-    assert "newer format (version 3)" in refusal(path)
+        file.attrs["format_version"] = 4
+    assert "newer format (version 4)" in refusal(path)
     h5py.File(path, "w").close()
     assert "another kind of HDF5 file" in refusal(path)
     zipfile.ZipFile(path, "w").close()
@@ -235,3 +235,9 @@ def test_a_save_that_fails_keeps_the_earlier_file(tmp_path):
     with pytest.raises(qv.QuadROMError, match="no snapshots"):
         sweep_study()[:0].save(path)
     assert contents(tmp_path) == before
+
+
+def test_format_version_3_gives_its_results():
+    study = qv.read_study(VERSION_1.with_name("version_3_results.h5"))
+    a, b = study.parameters.values()
+    assert study.results["lift"] == pytest.approx(a + b - 0.4)

@@ -1,0 +1,1 @@
+"""Questions put to a trained model: the best design, what matters, and what sensors say."""
