@@ -11,7 +11,7 @@ from benchmarks.harness import DATA, RESULTS, Row
 
 GROUPS = (
     "training", "peer", "evaluation", "startup", "conversion", "large", "restart", "shapes",
-    "motion",
+    "motion", "quantities",
 )  # fmt: skip
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VTK_SMP_MAX_THREADS")
 
@@ -39,7 +39,14 @@ def main() -> int:
     if unknown := set(arguments.groups) - set(GROUPS):
         parser.error(f"no group {unknown.pop()!r}. Choose from: {', '.join(GROUPS)}")
     groups = arguments.groups or GROUPS
-    if not DATA.is_dir() and {"training", "peer", "conversion", "shapes", "motion"} & set(groups):
+    if not DATA.is_dir() and {
+        "training",
+        "peer",
+        "evaluation",
+        "conversion",
+        "shapes",
+        "motion",
+    } & set(groups):
         parser.error(f"{DATA} is absent. Set QUADROM_DATA to the data of docs/accuracy.md")
     # The libraries read these as they load.
     os.environ.update(dict.fromkeys(_THREADS, str(arguments.threads)))

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyvista as pv
-from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 
 import quadrom_vtk as qv
-from benchmarks import manufactured
+from benchmarks import manufactured, reference
 from benchmarks.harness import Row, best_time, peak_memory
 from quadrom_vtk.filters.evaluate import EvaluateFilter
 from quadrom_vtk.jobs.demo import RUNS
@@ -26,7 +24,30 @@ def measure(quick: bool) -> list[Row]:
         study = manufactured.study(vertices, runs=60)
         model = qv.train(study, "u", validate=False, steps=20 if quick else None)
         rows += _first_evaluation(model, target, repeats=1 if quick else 2)
-    return [*_new_value(model, target), *_new_value(*_flow(points, quick)), *rows]
+    return [
+        _new_value(model, target),
+        _new_value(*_flow(points, quick)),
+        *rows,
+        _step(points, quick),
+    ]
+
+
+def _step(points: int, quick: bool) -> Row:
+    """The paper's own model. Its mesh is so small that the networks are most of the work."""
+    model = qv.train(reference.case("backstep").train, steps=20 if quick else None, progress=False)
+    scattered = np.random.default_rng(0).uniform((4, 0, 0), (22, 5, 0), (points, 3))
+    source, times = model.mesh, []
+    source["u"] = model.predict(_at(model, _SHARE))
+    for target in (pv.PolyData(scattered), qv.refine(source, 3 if quick else 5)):
+        works = lambda at=target: _updated(model, at), lambda at=target: at.sample(source.copy())
+        times.append(np.min([[best_time(work, 1) for work in works] for _ in range(5)], axis=0))
+    ours, theirs = times[1]
+    note = (
+        f"on the mesh refined to {target.n_points:,} points, whose order suits `sample`: "
+        f"{ours:.2f} s against {theirs:.2f} s, {ours / theirs:.1f}×"
+    )
+    work = f"first evaluation of the step's QuadNet-μ on {points:,} scattered points"
+    return Row(work, "pyvista's sample of one field", *times[0], 2, False, note=note)
 
 
 def _flow(points: int, quick: bool) -> tuple[qv.Model, Any]:
@@ -40,22 +61,6 @@ def _flow(points: int, quick: bool) -> tuple[qv.Model, Any]:
     return model, pv.RectilinearGrid(across, up, [0.0]).cast_to_unstructured_grid()
 
 
-class _ProductFilter(VTKPythonAlgorithmBase):
-    """The least that a filter written in Python can cost: it does `work`, and outputs nothing."""
-
-    def __init__(self, work: Callable[[], object]) -> None:
-        super().__init__(1, "vtkDataObject", 1, "vtkPolyData")
-        self._work = work
-
-    def RequestData(self, *_: Any) -> int:
-        self._work()
-        return 1
-
-    def rerun(self) -> None:
-        self.Modified()
-        self.Update()
-
-
 def _at(model: qv.Model, share: float) -> dict[str, float]:
     return {p.name: p.low + share * (p.high - p.low) for p in model.parameters}
 
@@ -67,7 +72,7 @@ def _updated(model: qv.Model, target: Any) -> EvaluateFilter:
     return evaluate
 
 
-def _new_value(model: qv.Model, target: Any) -> list[Row]:
+def _new_value(model: qv.Model, target: Any) -> Row:
     evaluate = _updated(model, target)
     values = itertools.cycle([_at(model, share) for share in np.linspace(0.1, 0.9, 7)])
 
@@ -76,34 +81,15 @@ def _new_value(model: qv.Model, target: Any) -> list[Row]:
         evaluate.Update()
 
     columns = model.field().rank + model.field().weights.shape_count
-    matrix = np.random.default_rng(0).random((target.n_points, columns), np.float32)
-    by_column, vector = np.asfortranarray(matrix), np.ones(columns, np.float32)
-    least = _ProductFilter(lambda: by_column @ vector)
-    least.SetInputDataObject(target)
-    there = model.on(target)
-    works = (
-        slide,
-        lambda: matrix @ vector,
-        lambda: by_column @ vector,
-        least.rerun,
-        lambda: there.predict(next(values)),
-    )
-    # In turns, so that all meet the same load on the machine.
-    times = [[best_time(work, 10) for work in works] for _ in range(10)]
-    ours, plain, fastest, floor, predict = np.min(times, axis=0)
+    matrix = np.random.default_rng(0).random((columns, target.n_points), np.float32)
+    vector = np.ones(columns, np.float32)
+    # In turns, so that both meet the same load on the machine.
+    times = [[best_time(work, 10) for work in (slide, lambda: vector @ matrix)] for _ in range(20)]
+    ours, product = np.min(times, axis=0)
     work = f"a new parameter value on {target.n_points:,} points, through the VTK filter"
-    baseline = f"a float32 matrix-vector product, {target.n_points:,} × {columns}"
-    parts = {
-        "the product": fastest,
-        "parameters and coefficients": predict - fastest,
-        "VTK's pipeline round a Python filter": floor - fastest,
-        "copying the input and attaching arrays": ours - predict - floor + fastest,
-    }
-    note = "; ".join(f"{name} {1000 * seconds:.2f} ms" for name, seconds in parts.items())
-    return [
-        Row(work, f"{baseline}, in numpy's default order", ours, plain, 1.5, False),
-        Row(work, f"{baseline}, stored by column as ours is", ours, fastest, 1.5, False, note=note),
-    ]
+    baseline = f"a float32 product of {target.n_points:,} × {columns} by columns, plus 1.5 ms"
+    note = f"the product takes {1000 * product:.2f} ms"
+    return Row(work, baseline, ours, product + 1.5e-3, 1, False, note=note)
 
 
 def _first_evaluation(model: qv.Model, target: Any, repeats: int) -> list[Row]:

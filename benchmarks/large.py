@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -17,7 +18,7 @@ import psutil
 from matplotlib.figure import Figure
 
 from benchmarks import manufactured
-from benchmarks.harness import RESULTS, Row, resident
+from benchmarks.harness import RESULTS, Row, best_time, resident
 
 _RUNS, _TRAINING_RUNS = 300, 280
 _XDMF = """<Xdmf Version="3.0"><Domain><Grid Name="mesh" GridType="Uniform">
@@ -44,7 +45,10 @@ def measure(quick: bool) -> list[Row]:
     _plot(sizes, usages).savefig(RESULTS / "scale.png", dpi=110)
     errors = json.loads(usages[-1]["score"].printed)["fields"]["u"]["errors"][_TRAINING_RUNS:]
     notes = {"score": f"; mean test error {np.mean(errors):.1e}"}
-    return [
+    seconds, copy = (usages[-1][name].seconds for name in ("convert", "copy"))
+    note = "ours is the whole command, and waits for the disk; the copy does not"
+    work = f"`convert`, {sizes[-1]:,} vertices × {_RUNS} runs"
+    return [Row(work, "a plain h5py copy of its arrays", seconds, copy, 3, False, note=note)] + [
         Row(
             f"peak memory of `{command}`, {sizes[-1]:,} vertices × {_RUNS} runs",
             "the snapshots' size",
@@ -56,6 +60,7 @@ def measure(quick: bool) -> list[Row]:
             note=f"{usage.seconds:.0f} s{notes.get(command, '')}",
         )
         for command, usage in usages[-1].items()
+        if command != "copy"
     ]
 
 
@@ -72,7 +77,18 @@ def _commands(vertices: int) -> dict[str, Usage]:
             "train": f"study.h5 --runs :{_TRAINING_RUNS} -o model.qrom",
             "score": "model.qrom study.h5 --json",
         }
-        return {command: _run([command, *line.split()], folder) for command, line in lines.items()}
+        copy = Usage(best_time(lambda: _copy(folder), 1), 0, "")
+        (folder / "copy.h5").unlink()
+        usages = {name: _run([name, *line.split()], folder) for name, line in lines.items()}
+        return usages | {"copy": copy}
+
+
+def _copy(folder: Path) -> None:
+    with h5py.File(folder / "copy.h5", "w") as copy:
+        for name in ("mesh", *(f"run_{run}" for run in range(_RUNS))):
+            with h5py.File(folder / f"{name}.h5") as file:
+                for key, array in file.items():
+                    copy[f"{name}/{key}"] = array[:]
 
 
 def _write_runs(folder: Path, vertices: int) -> None:
@@ -88,6 +104,7 @@ def _write_runs(folder: Path, vertices: int) -> None:
         (folder / f"run_{run}.xdmf").write_text(text)
         table.append(f"run_{run}.xdmf,{mu}")
     (folder / "runs.csv").write_text("\n".join(table))
+    os.sync()  # or else what is timed first would wait for these files
 
 
 def _run(words: list[str], folder: Path) -> Usage:
@@ -113,7 +130,7 @@ def _run(words: list[str], folder: Path) -> Usage:
 def _plot(sizes: tuple[int, ...], usages: list[dict[str, Usage]]) -> Figure:
     figure = Figure((8.5, 3.4), layout="constrained")
     times, memory = figure.subplots(1, 2)
-    for command in usages[0]:
+    for command in ("convert", "train", "score"):
         times.loglog(sizes, [usage[command].seconds for usage in usages], "o-", label=command)
         memory.loglog(sizes, [usage[command].gigabytes for usage in usages], "o-")
     memory.loglog(sizes, [_gigabytes(size) for size in sizes], "k--", label="the snapshots")

@@ -22,7 +22,7 @@ _KERNELS = (
 
 
 def measure(quick: bool) -> list[Row]:
-    rows = [_fit(20_000 if quick else 200_000), _leave_one_out(), _many_values()]
+    rows = [*_fit(20_000 if quick else 200_000), _leave_one_out(), _many_values()]
     return rows + [row for name in ("backstep", "cavity") for row in _accuracy(name)]
 
 
@@ -48,18 +48,31 @@ def _agreement(ours: float, theirs: float) -> str:
     return f"mean error {ours:.3e} against {theirs:.3e}"
 
 
-def _fit(vertices: int) -> Row:
+def _fit(vertices: int) -> list[Row]:
     train, test = manufactured.study(vertices, 200), manufactured.study(vertices, 20, seed=1)
-    unfitted = [_peer(train, 10), _peer(train, 10)]
-    theirs = best_time(lambda: unfitted.pop().fit(), 2)
-    ours = best_time(lambda: _ours(train, 10), 2)
-    note = _agreement(
+    unfitted, snapshots = [_peer(train, 10) for _ in range(3)], train.snapshots("u")
+    works = (
+        lambda: qv.train(train, method="pod", rank=10),
+        lambda: np.linalg.svd(snapshots.T, full_matrices=False),
+        lambda: unfitted.pop().fit(),
+    )
+    # In turns, so that all meet the same load on the machine.
+    times = [[best_time(*pair) for pair in zip(works, (3, 1, 1), strict=True)] for _ in range(3)]
+    ours, svd, theirs = np.min(times, axis=0)
+    alike = _agreement(
         _ours(train, 10).errors(test).mean(),
         _mean_error(_peer(train, 10).fit().predict(parameter_rows(test)), test),
     )
-    note += f"; at rank 16, which needs QR, {best_time(lambda: _ours(train, 16), 1):.2f} s"
-    work = f"POD-RBF fit, {len(train.geometry.points):,} × 200, rank 10"
-    return Row(work, "EZyRB's default", ours, theirs, 8, True, note=note)
+    deeper = best_time(lambda: qv.train(train, method="pod", rank=16), 1)
+    note = (
+        f"with validation and the choice of kernel; mean error {works[0]().errors(test).mean():.3e}"
+        f"; at rank 16, which needs QR, {deeper:.2f} s"
+    )
+    work = f"POD-RBF, {len(train.geometry.points):,} × 200, rank 10"
+    return [
+        Row(work, "numpy's thin SVD alone", ours, svd, 8, True, note=note),
+        Row(work, "EZyRB's default fit", ours, theirs, 8, True, note=f"with its kernel: {alike}"),
+    ]
 
 
 def _leave_one_out() -> Row:

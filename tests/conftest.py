@@ -19,7 +19,11 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def data():
     """The folder of reference solver output."""
-    folder = Path(os.environ.get("QUADROM_DATA", ROOT.parent / "shared" / "data"))
+    named, shared = os.environ.get("QUADROM_DATA"), ROOT.parent / "shared"
+    if not (named or shared.exists()):
+        pytest.skip("the reference data is not published. If you have it, set QUADROM_DATA")
+    # Where it is meant to be, its absence fails CI.
+    folder = Path(named or shared / "data")
     require(folder.is_dir(), "no reference data: set QUADROM_DATA")
     return folder
 

@@ -12,7 +12,7 @@ from tests.support import ROOT
 PACKAGE = ROOT / "quadrom_vtk"
 # From the bottom up. A name may import itself, and those on earlier lines.
 LAYERS = [
-    {"errors", "arrays", "markup"},
+    {"errors", "arrays", "markup", "threads"},
     {"files", "messages", "schema", "progress"},
     {"geometry", "tables", "parallel"},
     {"transfer"},

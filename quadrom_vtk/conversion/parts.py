@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.conversion.selection import digest
@@ -84,7 +84,7 @@ class Parts:
 
 
 def _checksum(values: memoryview) -> bytes:
-    return zlib.crc32(values).to_bytes(_CHECKSUM_BYTES, "little")
+    return zlib_ng.crc32(values).to_bytes(_CHECKSUM_BYTES, "little")
 
 
 class PartStore:
@@ -105,7 +105,8 @@ class PartStore:
 
     def read(self, key: Key, rows: IntArray, places: slice) -> FloatArray:
         """(len(rows), n[, C])."""
-        return np.stack([self._snapshot(key, self._stamps[row])[places] for row in rows])
+        found = [self._snapshot(key, self._stamps[row])[places] for row in rows]
+        return found[0][None] if len(found) == 1 else np.stack(found)
 
     def count(self, key: Key, row: int) -> int:
         return len(self._snapshot(key, self._stamps[row]))

@@ -9,8 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.conversion.matching import Matcher, OtherMesh, Remeshed
 from quadrom_vtk.conversion.parts import Parts
@@ -119,7 +117,7 @@ class Reader:
                 key for key, values in arrays.items() if values is None and not key.own
             }
             if time == next(reversed(report.stamps)):
-                report.peaks = [float(np.abs(solution.fields[name]).max()) for name in names]
+                report.peaks = [_peak(solution.fields[name]) for name in names]
             if not report.unshared:
                 yield stamp, [values for values in arrays.values() if values is not None]
 
@@ -132,6 +130,10 @@ class Reader:
                 f"{where}: field {name!r} has {found} components, but {wanted} in "
                 f"{self.reference.names[0]}. Write it alike in all the runs."
             )
+
+
+def _peak(values: FloatArray) -> float:
+    return float(max(values.max(), -values.min()))
 
 
 def fault_of(run: Run, error: Exception) -> str:

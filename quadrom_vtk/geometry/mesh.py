@@ -118,7 +118,7 @@ def _problem(arrays: Mapping[str, NDArray[Any]]) -> str | None:
     if len(connectivity) and not 0 <= connectivity.min() <= connectivity.max() < len(points):
         return "a cell names a vertex that does not exist"
     sizes = np.diff(offsets.astype(np.int64, copy=False))
-    for kind in np.unique(types).tolist():
+    for kind in _kinds(types):
         if kind not in _EXACT_NODES and kind not in _LEAST_NODES:
             return f"VTK cell type {kind} is not supported"
         found = sizes[types == kind]
@@ -128,6 +128,12 @@ def _problem(arrays: Mapping[str, NDArray[Any]]) -> str | None:
     if not _faces_fit(faces.tolist(), int((types == POLYHEDRON).sum()), len(points)):
         return "the polyhedra's faces do not match the cells"
     return None
+
+
+def _kinds(types: NDArray[Any]) -> list[int]:
+    """The distinct ones. Most meshes have one."""
+    alike = len(types) and types.min() == types.max()
+    return list(types[:1].tolist() if alike else np.unique(types).tolist())
 
 
 def _faces_fit(stream: list[int], polyhedra: int, vertices: int) -> bool:

@@ -16,6 +16,7 @@ from quadrom_vtk.jobs.outputs import check_destination
 from quadrom_vtk.jobs.predict import Prediction, output_mesh, point_count
 from quadrom_vtk.rom.accuracy.validation import LABELS, Score, score_table
 from quadrom_vtk.study.study import Study
+from quadrom_vtk.training.networks.availability import has_torch
 from quadrom_vtk.views.charts import png
 from quadrom_vtk.views.picture import comparison
 
@@ -51,16 +52,19 @@ def _step(folder: Path) -> Iterator[str]:
         f"Read {len(study)} FEniCS runs of a backward-facing step. "
         f"Training on {len(seen)}, testing on {len(unseen)}."
     )
+    methods = list(LABELS) if has_torch() else ["pod", "quad-ls"]
+    if not has_torch():
+        yield "QuadNet and QuadNet-mu are left out, as PyTorch is not installed."
     models = {
-        label: train(seen, method=method, magnitude=True, validate=method == "quadnet-mu")
-        for method, label in LABELS.items()
+        LABELS[method]: train(seen, method=method, magnitude=True, validate=method == methods[-1])
+        for method in methods
     }
     best = train(seen, method="pod", max_rank=len(seen), magnitude=True, validate=False)
     models["POD-RBF at its best rank"] = best
     yield "Relative error of the speed on the test runs:"
     yield from score_table(tuple(_score(label, model, unseen) for label, model in models.items()))
 
-    model = models[LABELS["quadnet-mu"]]
+    model = models[LABELS[methods[-1]]]
     paths = [folder / name for name in ("step.qrom", "step.vtu", "step.png")]
     model.save(paths[0])
     run = unseen[int(np.argmax(unseen.parameters[model.parameters[0].name]))]
@@ -69,7 +73,7 @@ def _step(folder: Path) -> Iterator[str]:
     prediction.onto(mesh, paths[1], [], False, ["error"])
     with replacing(paths[2]) as temporary:
         temporary.write_bytes(png(comparison(model, run)))
-    yield f"Wrote {paths[0]}: the QuadNet-mu model"
+    yield f"Wrote {paths[0]}: the {LABELS[methods[-1]]} model"
     yield f"Wrote {paths[1]}: a test run's prediction on {point_count(mesh):,} points"
     yield f"Wrote {paths[2]}: that run's truth, prediction and error"
 

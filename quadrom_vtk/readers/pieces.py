@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -22,6 +23,8 @@ from quadrom_vtk.readers.welding import first_at_position
 
 _UNIFORM = 1e-4
 _GHOST_WEIGHT = 2.0**-200  # counts only where no piece owns the vertex
+# Meshes that are known to have no point to weld or to leave out.
+_INTACT: weakref.WeakSet[Mesh] = weakref.WeakSet()
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,9 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solu
     several pieces that lie at the same position become one vertex, as do those of one piece with
     `weld` or if no two of its cells share a point. Points that no cell uses are left out.
     """
+    [first, *others] = pieces
+    if not (others or weld) and first.mesh in _INTACT and _only_on_points(first):
+        return Solution(first.mesh, {n: _squeezed(v) for n, v in first.on_points.items()}, {})
     starts = np.cumsum([0] + [len(piece.mesh.points) for piece in pieces])
     whole = _concatenate([piece.mesh for piece in pieces], starts)
     uses = np.bincount(whole.connectivity, minlength=len(whole.points))
@@ -65,6 +71,8 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solu
     mesh = whole
     if len(kept) < len(whole.points):
         mesh = replace(_renumbered(whole, vertex_of), points=whole.points[kept])
+    elif not others:
+        _INTACT.add(mesh)
     fields, cells, averaging = {}, {}, cache(partial(_averaging, mesh))
     for name in dict.fromkeys(name for piece in pieces for name in piece.names()):
         if not all(name in piece.names() for piece in pieces):
@@ -91,6 +99,11 @@ def assemble(pieces: Sequence[Piece], where: str, *, weld: bool = False) -> Solu
         points += np.repeat(starts[:-1], [len(sample[0]) for sample in samples])
         fields[name] = _squeezed(_mean(vertex_of[points], values, weights, len(kept))[:, columns])
     return Solution(mesh, fields, cells)
+
+
+def _only_on_points(piece: Piece) -> bool:
+    plain = not (piece.on_cells or piece.on_corners or piece.by_dolfinx)
+    return plain and all(values.dtype == np.float64 for values in piece.on_points.values())
 
 
 def _averaging(mesh: Mesh) -> Averaging | None:

@@ -15,10 +15,11 @@ from quadrom_vtk.rom.networks import DeepONet
 from quadrom_vtk.rom.parameters import Parameter, ParameterSets, scaled
 from quadrom_vtk.rom.weights import WeightMap
 from quadrom_vtk.schema import expect
+from quadrom_vtk.threads import threaded
 from quadrom_vtk.transfer.limits import Limits
 
 # Points a network takes at once: its activations then stay in the processor's cache.
-_NETWORK_BLOCK = 1024
+_NETWORK_BLOCK = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +154,10 @@ def basis_at(
     modes = values[stored - (len(network.mode_scaling) - 1) // components :]
     basis = np.empty((stored + network.mixing.shape[1] // components, count, components), dtype)
     basis[:stored] = values
-    for start in range(0, count, _NETWORK_BLOCK):
+
+    def fill(start: int) -> None:
         block = slice(start, start + _NETWORK_BLOCK)
         basis[stored:, block] = network(points[block], modes[:, block], dtype)
+
+    threaded(fill, range(0, count, _NETWORK_BLOCK))
     return basis

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.rom.checks import expect_shape
 from quadrom_vtk.schema import expect
+
+# So few points make a product too small for BLAS to start threads, which would hinder our own.
+_BATCH = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,16 @@ class Network:
     @property
     def size(self) -> int:
         return sum(layer.size for layer in self.layers)
+
+    @cached_property
+    def logistic(self) -> list[FloatArray]:
+        """The layers, transposed, for 1 / (1 + exp z) between them, which is quicker than tanh."""
+        layers = [layer.copy() for layer in self.layers]
+        for before, after in itertools.pairwise(layers):
+            after[-1] += after[:-1].sum(axis=0)
+            after[:-1] *= -2
+            before *= 2
+        return [np.ascontiguousarray(layer.T) for layer in layers]
 
     def __call__(self, inputs: FloatArray) -> FloatArray:
         """(m, inputs) -> (m, outputs), in the precision of `inputs`."""
@@ -85,10 +100,32 @@ class DeepONet:
     ) -> FloatArray:
         """Points (n, 3) and the modes there (rank, n, C) -> shapes (shapes, n, C)."""
         count, components = modes.shape[1:]
-        features = self.branch(affine(by_point(modes), self.mode_scaling).astype(dtype))
-        features *= self.trunk(affine(points, self.point_scaling).astype(dtype))
-        shapes = self.mixing.shape[1] // components
-        return affine(features, self.mixing).reshape(count, shapes, components).swapaxes(0, 1)
+        features = _through(self.branch, affine(by_point(modes), self.mode_scaling), dtype)
+        features *= _through(self.trunk, affine(points, self.point_scaling), dtype)
+        shapes = self.mixing.T.astype(dtype) @ features
+        shapes = shapes.swapaxes(0, 1).reshape(len(self.mixing.T), -1)[:, :count]
+        return shapes.reshape(len(shapes) // components, components, count).swapaxes(1, 2)
+
+
+@np.errstate(over="ignore")
+def _through(network: Network, inputs: FloatArray, dtype: type[np.floating]) -> FloatArray:
+    """(n, inputs) -> (batches, outputs + 1, `_BATCH`), with zeros to fill the last batch.
+
+    The last row is of ones, and stands for the next layer's bias.
+    """
+    padded = np.zeros((-(-len(inputs) // _BATCH) * _BATCH, inputs.shape[1] + 1), dtype)
+    padded[: len(inputs), :-1] = inputs
+    values = padded.reshape(-1, _BATCH, padded.shape[1]).swapaxes(1, 2)
+    for depth, layer in enumerate(network.logistic):
+        if depth:
+            np.exp(values, out=values)
+            values += 1
+            np.divide(1, values, out=values)
+        values[:, -1] = 1
+        result = np.empty((len(values), len(layer) + 1, _BATCH), dtype)
+        np.matmul(layer.astype(dtype), values, out=result[:, :-1])
+        result[:, -1], values = 1, result
+    return values
 
 
 def by_point(fields: FloatArray) -> FloatArray:

@@ -117,12 +117,13 @@ def _expansion(fit: Fit, data: Compressed, variation: float, held: HeldOut | Non
         else LeftOut(fit, scorer)
     )
     linear = scorer.directions(fit)[: fit.weight_map.linear]
+    basis = data.snapshots.combine(scorer.recipes(fit))
     return Expansion(
-        values=data.snapshots.combine(scorer.recipes(fit)),
+        values=basis,
         gram=None if at == VERTICES and not fit.base.centred else linear @ linear.T,
         typical_norm=norms_of(data.coordinates)[1] or 1.0,
         variation=variation,
-        estimate=left_out.estimate(),
+        estimate=left_out.estimate(basis),
         validation=table(left_out, held) if held else None,
     )
 

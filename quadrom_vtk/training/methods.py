@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from quadrom_vtk.errors import warn
 from quadrom_vtk.rom.correction import term_count
 from quadrom_vtk.training.corrections.quad_ls import fit_quad_ls
 from quadrom_vtk.training.fit import Fit
+from quadrom_vtk.training.networks.availability import INSTALL, has_torch
 from quadrom_vtk.training.pod_rbf import PodRbf, best_pod
 from quadrom_vtk.training.scoring import Scorer
 from quadrom_vtk.training.settings import Settings
@@ -53,6 +55,9 @@ def _best(base: PodRbf, settings: Settings) -> tuple[Fit, bool]:
             if (found := error(fit)) < _WORTHWHILE * least:
                 best, least = fit, found
     if max(floor, _NETWORK_FLOOR * plain) < _WORTHWHILE * least and least > 1e-10:
+        if not has_torch():
+            warn(f"QuadNet-mu might do better, but was left out: it needs PyTorch. {INSTALL}.")
+            return best, trained
         fit, trained = _network(base, "quadnet-mu", settings), True
         if error(fit) < _WORTHWHILE * least:
             best = fit

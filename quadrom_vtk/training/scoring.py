@@ -67,14 +67,23 @@ class Scorer:
         rows: IntArray,
         weights: FloatArray,
         *extra: Any,
+        basis: FloatArray | None = None,
     ) -> Any:
-        """Each block of places, with ``function(misfit (rows, n, C), scale, *extra)``."""
+        """Each block of places, with ``function(misfit (rows, n, C), scale, *extra)``.
+
+        `basis` is the fit's, if it has been made already.
+        """
         snapshots, network = self.data.snapshots, fit.network if self._at_vertices else None
         shared = (function, self.recipes(fit), network, rows, weights)
         points = snapshots.points if network else snapshots.points[:0]
+        known = None if snapshots.workers else basis  # Workers had better make their own.
         return snapshots.map(
-            _misfit, lambda block: (*shared, points[block], snapshots.scale(block), *extra)
-        )
+            _misfit,
+            lambda block: (
+                *shared, None if known is None else known[:, block], points[block],
+                snapshots.scale(block), *extra,
+            ),
+        )  # fmt: skip
 
 
 def _misfit(
@@ -84,10 +93,11 @@ def _misfit(
     network: DeepONet | None,
     rows: IntArray,
     weights: FloatArray,
+    stored: FloatArray | None,
     points: FloatArray,
     *extra: Any,
 ) -> Any:
-    basis = basis_at(points, combined(values, recipes), network)
+    basis = basis_at(points, combined(values, recipes) if stored is None else stored, network)
     misfit = combined(basis, weights)
     misfit -= values[rows]
     return function(misfit, *extra)

@@ -11,6 +11,7 @@ import numpy as np
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.rom.rbf import KERNELS
+from quadrom_vtk.training.networks.availability import require_torch
 
 METHODS = ("pod", "quad-ls", "quadnet", "quadnet-mu", "auto")
 NETWORKS = ("quadnet", "quadnet-mu")
@@ -95,6 +96,10 @@ class Settings:
         if ridge not in (None, "auto") and not (_is(ridge, Real) and 0 <= ridge < np.inf):
             raise QuadROMError(f"ridge is {ridge!r}. Give 'auto' or a number from 0 up.")
         self._check_combinations()
+        if self.method in NETWORKS:
+            require_torch(f"The method {self.method}", 'Or use --method auto (method="auto").')
+        if self.regressor == "network":
+            require_torch("The regressor network", "Or leave the regressor out.")
 
     def _check_combinations(self) -> None:
         uses = {

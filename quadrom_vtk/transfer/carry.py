@@ -12,6 +12,7 @@ from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.geometry.axes import round_off
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.nodes import extend
+from quadrom_vtk.threads import threaded
 from quadrom_vtk.transfer.locate.boxes import chunks
 from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
 from quadrom_vtk.transfer.locate.search import PointSearch
@@ -118,7 +119,8 @@ class Transfer:
 
     def _interpolate(self, table: FloatArray, carried: FloatArray) -> None:
         terms, flat = table.shape[1], table.reshape(len(table), -1)
-        for part in chunks(len(carried), 4096):
+
+        def fill(part: slice) -> None:
             elements, coordinates = self._at.elements[part], self._at.coordinates[:, part]
             points = self._at.points[:, part]
             if self._domain.is_hollow:
@@ -133,6 +135,8 @@ class Transfer:
                 for axis in range(terms - 1):
                     total = total + points[axis].take(rows)[:, None] * mixed[:, 1 + axis]
                 carried[part][rows] = total
+
+        threaded(fill, chunks(len(carried), 8192))
 
     @cached_property
     def _gradients(self) -> Gradients:

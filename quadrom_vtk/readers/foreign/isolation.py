@@ -89,8 +89,17 @@ def _ask(request: dict[str, Any]) -> Any:
             stderr=subprocess.DEVNULL,
             env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
         )
+        _widen(child.stdout)
     send(child.stdin, request)
     return receive(child.stdout)
+
+
+def _widen(pipe: Any) -> None:
+    """Large arrays pass faster through a wide pipe, where the system has one to spare."""
+    with contextlib.suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
 
 
 @atexit.register

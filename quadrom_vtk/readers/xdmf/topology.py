@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import weakref
+
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
@@ -10,7 +12,7 @@ from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.readers.guards import damaged
 from quadrom_vtk.readers.pieces import plain_mesh
 from quadrom_vtk.readers.xdmf.document import Node
-from quadrom_vtk.readers.xdmf.items import first_item, read_floats, read_indices
+from quadrom_vtk.readers.xdmf.items import first_item, item_file, read_floats, read_indices
 
 # XDMF's names, its code in a Mixed topology, VTK's type, and nodes (0: each cell says how many).
 _CELLS = [
@@ -39,20 +41,43 @@ _BY_NAME = {name: (kind, nodes) for names, _, kind, nodes in _CELLS for name in 
 _BY_CODE = {code: (kind, nodes) for _, code, kind, nodes in _CELLS}
 _SIMPLEST = {(2, 1): 1, (4, 2): 3}  # a polyvertex of one node is a vertex, a polyline of two a line
 
+# Runs and time steps that share a mesh read it once, as long as something holds on to it.
+_IN_USE: weakref.WeakValueDictionary[object, Mesh] = weakref.WeakValueDictionary()
+
 
 def read_mesh(grid: Node) -> Mesh:
     """The mesh of a Uniform grid."""
     topologies, geometries = grid.all("Topology"), grid.all("Geometry")
     if not topologies or not geometries:
         raise damaged(grid.path, "a grid has no Topology or no Geometry")
-    topology = topologies[0]
+    key = _identity(topologies[0]), _identity(geometries[0])
+    if (mesh := _IN_USE.get(key)) is None:
+        mesh = _IN_USE[key] = _new_mesh(grid, topologies[0], geometries[0])
+    return mesh
+
+
+def _identity(node: Node) -> object:
+    """Equal only for elements that say the same, of the same unchanged files."""
+    facts: list[object] = [sorted(node.attributes.items())]
+    for item in node.all("DataItem"):
+        try:
+            state = item_file(item).stat()
+        except OSError:
+            return object()
+        ages = state.st_mtime_ns, state.st_ctime_ns
+        facts += [sorted(item.attributes.items()), hash(item.text), str(item_file(item).resolve())]
+        facts += [state.st_ino, state.st_size, ages]
+    return repr(facts)
+
+
+def _new_mesh(grid: Node, topology: Node, geometry: Node) -> Mesh:
     connectivity, sizes, types = _cells(topology)
     declared = topology.word("NumberOfElements")
     if declared and int(declared) != len(types):
         raise damaged(grid.path, f"it declares {declared} cells, but holds {len(types)}")
     if base := int(topology.word("BaseOffset", default="0")):
         connectivity = connectivity - base
-    mesh = plain_mesh(_points(geometries[0]), connectivity, sizes, types)
+    mesh = plain_mesh(_points(geometry), connectivity, sizes, types)
     return Mesh.from_arrays(mesh.arrays(), str(grid.path))
 
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 import contextlib
 import math
 import os
-import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import takewhile
 from pathlib import Path
@@ -18,6 +17,7 @@ from typing import Any, BinaryIO, NamedTuple
 import h5py
 import numpy as np
 from numpy.typing import NDArray
+from zlib_ng import zlib_ng
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike
@@ -148,7 +148,7 @@ def checksum(file: BinaryIO, skipped: Iterable[Extent]) -> int:
     for start, end in [*sorted((extent.offset, extent.end) for extent in skipped), (size, size)]:
         file.seek(at)
         for piece in range(at, start, 2**20):
-            crc = zlib.crc32(file.read(min(2**20, start - piece)), crc)
+            crc = zlib_ng.crc32(file.read(min(2**20, start - piece)), crc)
         at = end
     return crc
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
@@ -25,7 +25,7 @@ def block_count(vertices: int) -> int:
 
 def block_checksums(values: FloatArray) -> list[int]:
     """CRC-32 of each block of a contiguous (n[, C]) array."""
-    return [zlib.crc32(values[at : at + BLOCK].data) for at in range(0, len(values), BLOCK)]
+    return [zlib_ng.crc32(values[at : at + BLOCK].data) for at in range(0, len(values), BLOCK)]
 
 
 class FileStore:
@@ -96,7 +96,7 @@ class FileStore:
     def _read_own(self, file: BinaryIO, key: Key, row: int, target: FloatArray) -> None:
         extent, checksums = self._fields[key]
         read_into(file, extent.offset + int(self._starts[key][row]) * target[0].nbytes, target)
-        if zlib.crc32(target.data) != checksums[row, 0]:
+        if zlib_ng.crc32(target.data) != checksums[row, 0]:
             raise self._failed(key, row)
 
     def _failed(self, key: Key, row: int) -> QuadROMError:

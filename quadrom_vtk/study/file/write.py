@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import re
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
+from zlib_ng import zlib_ng
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, check_output, replacing
@@ -69,7 +69,7 @@ def _write_field(
     for row in range(len(rows)):
         values = np.ascontiguousarray(store.read(key, rows[row : row + 1], slice(None))[0], "<f8")
         file.write(values.data)
-        checksums[row] = zlib.crc32(values.data) if key.own else block_checksums(values)
+        checksums[row] = zlib_ng.crc32(values.data) if key.own else block_checksums(values)
         advance()
     return checksums
 

@@ -94,7 +94,8 @@ class LeftOut:
         errors = lattice_error(self._lattice, self._levels[0], inputs, apart)
         return errors, self.scorer.norms[apart.argmin(axis=1)]
 
-    def estimate(self) -> ErrorEstimate:
+    def estimate(self, basis: FloatArray) -> ErrorEstimate:
+        """`basis` is the fit's at this location."""
         base, (floor, errors, _), lattice = self.fit.base, self._levels, self._lattice
         dimension = base.inputs.shape[1]
         apart = distances(base.inputs, base.inputs)
@@ -115,7 +116,7 @@ class LeftOut:
             high = np.quantile(self.beside, COVERAGE) * _FEWER_RUNS / factor
             floor = np.sqrt(floor**2 + np.maximum(high**2 - np.median(self.beside) ** 2, 0))
         groups = regions(base.inputs)
-        where, peak = patterns(self.fit, self.scorer, self._unseen, errors, groups)
+        where, peak = patterns(self.fit, self.scorer, self._unseen, errors, groups, basis)
         return ErrorEstimate(base.inputs, floor, added, gaps, factor, groups, where, peak, lattice)
 
 

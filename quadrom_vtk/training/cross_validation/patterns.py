@@ -27,7 +27,12 @@ def regions(inputs: FloatArray) -> IntArray:
 
 
 def patterns(
-    fit: Fit, scorer: Scorer, unseen: FloatArray, errors: FloatArray, groups: IntArray
+    fit: Fit,
+    scorer: Scorer,
+    unseen: FloatArray,
+    errors: FloatArray,
+    groups: IntArray,
+    basis: FloatArray,
 ) -> tuple[FloatArray, float]:
     """Where a few runs of each group err with the weights `unseen`, which give those `errors`.
 
@@ -41,7 +46,10 @@ def patterns(
         chosen.append(rows[np.unique(np.linspace(0, len(rows) - 1, _PATTERN_RUNS).astype(int))])
     rows = np.concatenate(chosen)
     shares = (groups[rows] == np.arange(len(chosen))[:, None]) / (errors * scorer.norms)[rows] ** 2
-    blocks = [part for _, part in scorer.map_misfit(_squares, fit, rows, unseen[rows], shares)]
+    blocks = [
+        part
+        for _, part in scorer.map_misfit(_squares, fit, rows, unseen[rows], shares, basis=basis)
+    ]
     squares, largest, totals = zip(*blocks, strict=True)
     found, snapshots = np.hstack(squares) + TINY, scorer.data.snapshots
     means = np.average(found, axis=1, weights=snapshots.volumes)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.errors import QuadROMError
@@ -15,6 +16,7 @@ from quadrom_vtk.geometry.mesh import VERTICES
 from quadrom_vtk.parallel import Workers
 from quadrom_vtk.rom.accuracy.scoring import blocks_of, read_block
 from quadrom_vtk.study.study import Study
+from quadrom_vtk.threads import threaded
 
 Result = TypeVar("Result")
 
@@ -49,12 +51,15 @@ class Snapshots:
         return replace(self, workers=None)
 
     def map(
-        self, function: Callable[..., Result], extras: Callable[[slice], tuple[Any, ...]]
+        self,
+        function: Callable[..., Result],
+        extras: Callable[[slice], tuple[Any, ...]],
     ) -> Iterator[tuple[slice, Result]]:
         """Each block of places, with ``function(values (M, n, C), *extras(block))``."""
         blocks = list(blocks_of(self.study, self.name, slice(0, self.count)))
         task = partial(_on_block, self.study, self.name, self.magnitude, self.at, function)
-        run = self.workers.map if self.workers and self.study.path else map
+        run: Callable[..., Any] = map if self.study.path or len(blocks) < 4 else _side_by_side
+        run = self.workers.map if self.workers and self.study.path else run
         return zip(blocks, run(task, ((block, extras(block)) for block in blocks)), strict=True)
 
     def scale(self, block: slice) -> FloatArray | None:
@@ -102,6 +107,17 @@ def chosen_fields(
 
 def names_of(given: str | Sequence[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given))
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _side_by_side(task: Callable[[Any], Result], items: Iterable[Any]) -> list[Result]:
+    """A core for each block does better than BLAS does with all of them on one."""
+    with _blas().limit(limits=1):
+        return threaded(task, items, alone=0)
 
 
 def _on_block(

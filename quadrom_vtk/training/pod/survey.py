@@ -11,6 +11,8 @@ from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.training.pod.snapshots import Snapshots
 from quadrom_vtk.transfer.limits import UNLIMITED, Limits, limits_of
 
+_IN_CACHE = 2**17  # values
+
 
 class Survey(NamedTuple):
     """`variation` is the root mean square of the values about the mean of them all."""
@@ -46,9 +48,26 @@ def field_limits(snapshots: Snapshots, surveys: Sequence[Survey]) -> Limits:
 def _of_block(
     values: FloatArray, scale: FloatArray | None
 ) -> tuple[float, float, float, FloatArray, float]:
+    """A few snapshots at a time, which then stay in the processor's cache."""
     weights = np.ones(values.shape[1]) if scale is None else scale[:, 0] ** 2
-    mean, squares = weights @ values.mean(axis=0) / (weights.sum() or 1.0), 0.0
-    for snapshot in values:
-        deviations = snapshot - mean
-        squares += float((weights @ np.square(deviations, out=deviations)).sum())
-    return values.min(), values.max(), len(values) * weights.sum(), mean, squares
+    total = weights.sum() or 1.0
+    # Sums about a value near the mean lose no digits to an offset.
+    origin = np.einsum("n,nc->c", weights, values[0]) / total
+    if origin @ origin < 1e3 * values[0].var(axis=0).sum():
+        origin = 0 * origin
+    least, most, sums, squares = np.inf, -np.inf, np.zeros(values.shape[2]), 0.0
+    step = max(_IN_CACHE // values[0].size, 1)
+    for snapshot in (values[row : row + step] for row in range(0, len(values), step)):
+        deviations = snapshot - origin if origin.any() else snapshot
+        weighted = deviations if scale is None else deviations * weights[:, None]
+        least, most = min(least, snapshot.min()), max(most, snapshot.max())
+        sums += (weights @ deviations).sum(axis=0)
+        squares += sum(map(np.vdot, weighted, deviations))
+    shift = sums / (len(values) * total)
+    return (
+        least,
+        most,
+        len(values) * weights.sum(),
+        origin + shift,
+        float(max(squares - sums @ shift, 0)),
+    )

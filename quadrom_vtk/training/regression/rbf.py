@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
 from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.rbf import KERNELS, RbfInterpolant, distances, monomials
@@ -41,11 +39,12 @@ class Rbf:
         predictions = system[:count] @ weights
         for rows in group_rows(groups):
             blocks = inverse[rows[:, :, None], rows[:, None, :]]
-            predictions[rows] -= np.linalg.pinv(blocks, 1e-15) @ weights[rows]
+            predictions[rows] -= _inverses(blocks) @ weights[rows]
         # A group that alone pins the polynomial leaves the formula undefined, so it is refitted.
         basis = system[:count, count:]
         for rows in group_rows(groups):
-            for group in rows[np.linalg.norm(basis[rows], 2, axis=(1, 2)) > 1 - 1e-9]:
+            norms = np.linalg.norm(basis[rows], 2 if rows.shape[1] > 1 else "fro", axis=(1, 2))
+            for group in rows[norms > 1 - 1e-9]:
                 others = groups != groups[group[0]]
                 predictions[group] = self.fit(inputs[others], targets[others])(inputs[group])
         return predictions
@@ -71,15 +70,20 @@ class Rbf:
         )
 
 
+def _inverses(blocks: FloatArray) -> FloatArray:
+    if blocks.shape[1] > 1:
+        return np.linalg.pinv(blocks, 1e-15)
+    return np.divide(1, blocks, out=np.zeros_like(blocks), where=blocks != 0)
+
+
 def _padded(targets: FloatArray, rows: int) -> FloatArray:
     return np.pad(targets, ((0, rows - len(targets)), (0, 0)))
 
 
 def _solve(system: FloatArray, right: FloatArray) -> FloatArray:
     # Smooth kernels are ill-conditioned by nature. The weights suffer, not the function.
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", scipy.linalg.LinAlgWarning)
-        factors = scipy.linalg.lu_factor(system, check_finite=False)
-    if not factors[0].diagonal().all():
+    # numpy's solver, since scipy has threads of its own, which would wait for numpy's to rest.
+    try:
+        return np.linalg.solve(system, right)
+    except np.linalg.LinAlgError:
         return np.linalg.lstsq(system, right, rcond=None)[0]
-    return scipy.linalg.lu_solve(factors, right, check_finite=False)

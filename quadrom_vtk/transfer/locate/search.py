@@ -6,9 +6,12 @@ depend on the cell's type and proportions.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.threads import threaded
 from quadrom_vtk.transfer.locate.boxes import chunks
 from quadrom_vtk.transfer.locate.domain import NOWHERE, Domain
 from quadrom_vtk.transfer.locate.inversion import dot
@@ -17,6 +20,9 @@ from quadrom_vtk.transfer.locate.skin import Skin
 _INSIDE = 1 + 1e-9
 _FARTHEST_EXTRAPOLATION = 1.5
 _WALK_STEPS = 24
+
+# For each element, where the points are so many that it pays to locate these first.
+_BINS = 16
 
 
 class PointSearch:
@@ -36,9 +42,11 @@ class PointSearch:
         self.coordinates = np.zeros((domain.dimension, points.shape[1]))
         low, high = domain.points.min(axis=1)[:, None], domain.points.max(axis=1)[:, None]
         boxed = np.flatnonzero(((low <= points) & (points <= high)).all(axis=0))
+        self._guess: Callable[[FloatArray], IntArray] = lambda some: domain.tree.guess(some)
+        if len(boxed) > 4 * _BINS * domain.starts[-1] > 0 and not domain.is_hollow:
+            self._guess = _by_bins(domain, low, high, tolerance)
         if domain.dimension:
-            for part in chunks(len(boxed), 16384):
-                self._walk(boxed[part])
+            threaded(lambda part: self._walk(boxed[part]), chunks(len(boxed), 16384))
         if not domain.is_hollow:
             self._search(boxed[self.elements[boxed] == NOWHERE])
         self.valid = self.elements != NOWHERE
@@ -62,7 +70,7 @@ class PointSearch:
     def _walk(self, rows: IntArray) -> None:
         """From a nearby element, step across the face that the point is farthest beyond."""
         neighbours = self._domain.neighbours
-        elements = self._domain.tree.guess(self.points.take(rows, axis=1))
+        elements = self._guess(self.points.take(rows, axis=1))
         for _ in range(_WALK_STEPS):
             faces, worst = self._try(rows, elements)
             going = np.flatnonzero(worst > _INSIDE)
@@ -101,3 +109,23 @@ class PointSearch:
         self.coordinates[:, rows] = np.where(faces.max(axis=0) < 10, coordinates, 0)
         self.elements[rows] = elements
         return faces
+
+
+def _by_bins(
+    domain: Domain, low: FloatArray, high: FloatArray, tolerance: float
+) -> Callable[[FloatArray], IntArray]:
+    """A guess that is mostly right: the element at the centre of each point's bin."""
+    sides = np.maximum(high - low, 1e-3 * (high - low).max())
+    size = (sides.prod() / (_BINS * domain.starts[-1])) ** (1 / len(sides))
+    counts = np.maximum(np.minimum(sides / size, _BINS * domain.starts[-1]), 1).astype(int)
+    centres = low + (np.indices(counts[:, 0]).reshape(len(sides), -1) + 0.5) * sides / counts
+    if centres.shape[1] > 2 * _BINS * domain.starts[-1]:
+        return domain.tree.guess
+    found = PointSearch(domain, centres, tolerance, False).elements
+    table = np.where(found == NOWHERE, domain.tree.guess(centres), found)
+
+    def guess(points: FloatArray) -> IntArray:
+        bins = np.minimum(((points - low) * (counts / sides)).astype(int), counts - 1)
+        return table.take(np.ravel_multi_index(tuple(bins), tuple(counts[:, 0])))
+
+    return guess
