@@ -23,7 +23,8 @@ class Row:
     """One figure beside its baseline, both from the same run.
 
     With `faster`, the ratio is baseline / ours and must reach `target`. Without it, the ratio is
-    ours / baseline and must stay under `target`.
+    ours / baseline and must stay under `target`. The targets are for the `default` settings: a row
+    for others shows a miss too, but does not fail the run.
     """
 
     work: str
@@ -34,6 +35,7 @@ class Row:
     faster: bool
     unit: str = "s"
     note: str = ""
+    default: bool = True
 
     @property
     def ratio(self) -> float:

@@ -52,9 +52,8 @@ def measure(quick: bool) -> list[Row]:
                     folder, "predict", model, "--set", f"speed={speed}", "--foam-case", str(case)
                 )
                 work = f"simpleFoam at {speed} m/s, from `{method}`"
-                rows.append(
-                    Row(work, "its own start", _iterations(case), own, 1 / 20, False, "iterations")
-                )
+                figures = _iterations(case), own, 1 / 20, False, "iterations"
+                rows.append(Row(work, "its own start", *figures, default=method != "auto"))
     return rows
 
 

@@ -9,10 +9,10 @@ from quadrom_vtk.cli import main
 from tests.support import ROOT
 
 
-def run_page(page, folder):
+def run_page(page, folder, without=None):
     """Run the page's Python blocks and its `quadrom` shell lines in order, inside `folder`.
 
-    Returns the Python blocks' variables.
+    `without` is a command to pass over. Returns the Python blocks' variables.
     """
     text = (ROOT / page).read_text(encoding="utf-8")
     variables, ran, start = {}, 0, Path.cwd()
@@ -25,7 +25,7 @@ def run_page(page, folder):
             elif language == "sh":
                 for line in block.replace("\\\n", " ").splitlines():
                     words = shlex.split(line, comments=True)
-                    if words[:1] == ["quadrom"]:
+                    if words[:1] == ["quadrom"] and words[1] != without:
                         assert main(words[1:]) == 0, f"{page}: {line}"
                         ran += 1
     finally:

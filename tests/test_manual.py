@@ -7,18 +7,19 @@ import numpy as np
 import pytest
 
 import quadrom_vtk as qv
+from docs import reference
 from quadrom_vtk.jobs.demo import RUNS, WINGS
 from tests.fronts import front, fronts, period, shedding
 from tests.manual import run_page
 from tests.support import ROOT
 from tests.test_public_interface import flags
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_python(tmp_path):
     made = run_page("docs/python.md", tmp_path)
-    assert made["accurate"].errors(made["study"][40:]).mean() < made["errors"].mean() < 2e-3
+    assert made["errors"].mean() < made["small"].errors(made["study"][40:]).mean() < 2e-3
 
 
 def test_command_line(tmp_path):
@@ -58,8 +59,22 @@ def test_readme(tmp_path):
 def test_every_flag_and_name_is_documented():
     text = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
     assert {flag for _, flag in flags()} <= set(re.findall(r"(?<![\w-])--?[a-z-]+", text))
-    text = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    assert [name for name in qv.__all__ if name not in text] == []
+    assert [name for name in qv.__all__ if f"# {name}\n" not in reference.page()] == []
+
+
+def test_the_reference_is_up_to_date():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), (
+        "python -m docs.reference"
+    )
+
+
+def test_sensors(tmp_path):
+    shutil.copytree(RUNS.parent, tmp_path / "runs")
+    [table] = re.findall(r"```csv\n(.*?)```", (ROOT / "docs/sensors.md").read_text(), re.S)
+    (tmp_path / "sensors.csv").write_text(table)
+    made = run_page("docs/sensors.md", tmp_path)
+    assert 39.5 < made["low"] < 40 < made["high"] < 40.5
+    assert (tmp_path / "state.vtu").is_file()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -9,7 +9,14 @@ import pytest
 from quadrom_vtk.jobs.demo import RUNS
 from tests.support import ROOT
 
-MAIN = "import sys; sys.modules['torch'] = None; from quadrom_vtk.cli import main; sys.exit(main())"
+MAIN = """
+import sys
+from importlib.machinery import PathFinder
+find = PathFinder.find_spec
+PathFinder.find_spec = lambda name, *more: None if name == "torch" else find(name, *more)
+from quadrom_vtk.cli import main
+sys.exit(main())
+"""
 
 
 @pytest.fixture

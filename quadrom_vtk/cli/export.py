@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.time is None and one_case and is_series(arguments.output):
         arguments.time = "all"
     inputs = sources.inputs_of(arguments, source)
-    output = arguments.output
+    output = Path(arguments.output)
     check_destination(output, "VTK file", inputs)
     if one_case and not arguments.entry:
         steps = export_case(Path(source), sources.selection_of(arguments, fields), output, inputs)

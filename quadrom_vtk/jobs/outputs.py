@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, check_output, writing
@@ -22,9 +21,9 @@ _STARTS = {
 }
 
 
-def check_destination(path: Path, kind: str, inputs: Iterable[PathLike | None]) -> None:
+def check_destination(output: PathLike, kind: str, inputs: Iterable[PathLike | None]) -> None:
     """Refuse, before any work is done, an output that is an input or not of that `kind`."""
-    check_output(path, inputs)
+    path = check_output(output, inputs)
     with writing(path):
         if not path.is_file():
             return

@@ -116,8 +116,11 @@ def _through(network: Network, inputs: FloatArray, dtype: type[np.floating]) -> 
     padded = np.zeros((-(-len(inputs) // _BATCH) * _BATCH, inputs.shape[1] + 1), dtype)
     padded[: len(inputs), :-1] = inputs
     values = padded.reshape(-1, _BATCH, padded.shape[1]).swapaxes(1, 2)
-    for depth, layer in enumerate(network.logistic):
-        if depth:
+    single = dtype == np.float32
+    for depth, layer in enumerate(network.logistic if single else [a.T for a in network.layers]):
+        if depth and not single:
+            np.tanh(values, out=values)
+        elif depth:
             np.exp(values, out=values)
             values += 1
             np.divide(1, values, out=values)

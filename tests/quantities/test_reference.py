@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import quadrom_vtk as qv
+from examples.cavity_sensors import trial
 from quadrom_vtk.rom.parameters import scaled
 from quadrom_vtk.tables.history import read_history
 from quadrom_vtk.tables.read import read_parameters
@@ -63,17 +64,6 @@ def test_the_obstacles_pressure_force(unpacked):
 def test_three_sensors_give_the_cavitys_lid_speed(unpacked):
     study = qv.read_study(unpacked("openfoam/cavity.tar.xz") / "runs.csv", "U")
     model, test = qv.train(study[:100], method="auto"), study[100:]
-    points, random = model.place_sensors("U", 3), np.random.default_rng(0)
-    cells = study.mesh.find_containing_cell(points)
-    errors, held = [], []
-    for speed, field in zip(
-        test.parameters["lid_speed"], test.snapshots("U", at="cells"), strict=True
-    ):
-        noise = 0.01 * np.linalg.norm(field[cells], axis=1)
-        readings = field[cells, :2] + noise[:, None] * random.normal(size=(3, 2))
-        found = model.infer("U", points, readings, noise=noise)
-        low, high = found.intervals["lid_speed"]
-        errors.append(abs(found.parameters["lid_speed"] / speed - 1))
-        held.append(low <= speed <= high)
+    errors, held = trial(model, test, model.place_sensors("U", 3), lambda _, sizes: 0.01 * sizes, 1)
     assert np.mean(errors) < 0.01
     assert 0.8 <= np.mean(held) <= 0.98

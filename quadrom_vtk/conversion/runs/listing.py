@@ -44,7 +44,7 @@ def list_runs(source: PathLike, results: Mapping[str, str] | None = None) -> lis
     """The runs in order. They need not all exist. `results` are `Selection`'s."""
     path, kind = Path(source), source_kind(source)
     if kind == "table":
-        return runs_in_table(path, results or {})
+        return runs_in_table(path, results)
     for place in (place for place in (results or {}).values() if ":" not in place):
         raise QuadROMError(
             f"{source}: is no run table, so it has no column {place!r}. "

@@ -41,7 +41,7 @@ _GAP = re.compile(r"|-+|[+-]?(nan|inf)|#?n/?a|failed|diverged", re.IGNORECASE)
 _RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
 
 
-def runs_in_table(path: Path, results: Mapping[str, str]) -> list[Run]:
+def runs_in_table(path: Path, results: Mapping[str, str] | None = None) -> list[Run]:
     """A run for each row. Columns of numbers are parameters or results, and the rest are notes."""
     table = _with_cases(path)
     named = [table.column(name) for name in _CASE if table.columns(name)]
@@ -51,7 +51,7 @@ def runs_in_table(path: Path, results: Mapping[str, str]) -> list[Run]:
         if table.rows[0].cells[c] and os.path.lexists(_locate(table, table.rows[0].cells[c])[1])
     )
     case, parameters = next(found, named[0]), {}
-    marked = _result_columns(table, results)
+    marked = _result_columns(table, results or {})
     outcomes = {name: numbers_or_gaps(table, column) for name, column in marked.items()}
     for column, name in enumerate(table.names):
         if (
