@@ -94,6 +94,11 @@ def test_every_module_has_a_layer():
             "[model.predict([0.3, 0.6], name) for name in model.field_names]",
             {"numpy"},
         ),
+        (
+            "import quadrom_vtk as qv; model = qv.load('tests/rom/file/version_3/results.qrom');"
+            "model.quantity('lift / drag').bound([0.3, 0.6])",
+            {"numpy"},
+        ),
     ],
 )
 def test_heavy_libraries_load_only_when_needed(code, loaded):

@@ -21,8 +21,8 @@ sys.exit(main())
 
 @pytest.fixture
 def bare(tmp_path):
-    def run(*words):
-        command = [sys.executable, "-c", MAIN, *map(str, words)]
+    def run(*words, without="torch"):
+        command = [sys.executable, "-c", MAIN.replace("torch", without), *map(str, words)]
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
 
     return run
@@ -38,6 +38,12 @@ def test_a_network_is_refused_with_both_remedies(bare):
     done = bare("train", RUNS, "--runs", ":10", "-o", "m.qrom")
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
     assert "pip install torch" in done.stderr and "--method auto" in done.stderr
+
+
+def test_another_missing_library_is_named(bare):
+    done = bare("info", RUNS, without="h5py")
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "needs h5py, which is not installed" in done.stderr
 
 
 def test_the_demo_runs(bare):

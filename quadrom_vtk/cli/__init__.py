@@ -89,6 +89,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 1
         except (QuadROMError, OSError) as error:
             print(f"quadrom: error: {error}", file=sys.stderr)
+        except ModuleNotFoundError as error:
+            print(
+                f"quadrom: error: this needs {error.name}, which is not installed. In the clone, "
+                "run: pip install -r requirements-without-torch.txt",
+                file=sys.stderr,
+            )
         except MemoryError:
             print("quadrom: error: out of memory. Use a smaller mesh or rank.", file=sys.stderr)
         except KeyboardInterrupt:

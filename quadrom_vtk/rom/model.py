@@ -165,18 +165,20 @@ class ReducedModel(OnMeshes):
             >>> model.quantity("force(T, boundary)")(mu=0.1).shape
             (3,)
         """
-        from quadrom_vtk.rom.quantities import formula, kinds
+        from quadrom_vtk.rom.quantities import formula
 
         options = {"patch": patch, "surface": surface, "point": point, "about": about}
         options["friction"] = friction
         bare = field is None and all(value is None for value in options.values())
-        if not isinstance(name, str) or not (bare or name in kinds.KINDS):
+        if not isinstance(name, str) or not (bare or name in formula.KINDS):
             raise QuadROMError(
-                f"A field has no quantity {name!r}. {choices(str(name), kinds.KINDS)}"
+                f"A field has no quantity {name!r}. {choices(str(name), formula.KINDS)}"
             )
-        if bare and (name in self.result_names or name not in kinds.KINDS):
+        if bare and (name in self.result_names or name not in formula.KINDS):
             return formula.parse(self, name)
-        return kinds.of_field(self, name, field, **options)
+        from quadrom_vtk.rom.quantities.kinds import of_field
+
+        return of_field(self, name, field, **options)
 
     def gradient(
         self, parameters: Any, field: str | None = None, *, at: str = VERTICES

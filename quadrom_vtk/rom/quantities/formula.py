@@ -9,9 +9,10 @@ from typing import Any
 
 from quadrom_vtk.errors import QuadROMError, choices
 from quadrom_vtk.rom.on_meshes import OnMeshes
-from quadrom_vtk.rom.quantities.kinds import KINDS, of_field, of_result
+from quadrom_vtk.rom.quantities.of_result import of_result
 from quadrom_vtk.rom.quantities.quantity import Quantity
 
+KINDS = ("mean", "integral", "flux", "force", "moment", "min", "max", "probe")
 _OPERATORS = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -39,6 +40,8 @@ def parse(model: OnMeshes, text: str, read: Callable[[str], Any] | None = None) 
         return ast.get_source_segment(source, node) or ""
 
     def call(kind: str, node: ast.Call) -> Quantity:
+        from quadrom_vtk.rom.quantities.kinds import of_field  # It needs VTK, and results do not.
+
         given = {str(item.arg): item.value for item in node.keywords}
         if kind == "probe" and len(node.args) > 1:
             given["point"] = ast.Tuple(node.args[1:]) if len(node.args) > 2 else node.args[1]

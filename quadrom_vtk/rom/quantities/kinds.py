@@ -1,4 +1,4 @@
-"""From what users ask for, by name, to a `Quantity`."""
+"""The kinds of quantity that a field has, by name."""
 
 from __future__ import annotations
 
@@ -13,36 +13,13 @@ from quadrom_vtk.geometry.mesh import CELLS, VERTICES
 from quadrom_vtk.geometry.sites import sites_of
 from quadrom_vtk.geometry.surfaces import Areas
 from quadrom_vtk.rom.accuracy.bound import no_cells
-from quadrom_vtk.rom.cycle import waves
 from quadrom_vtk.rom.field import FieldModel
 from quadrom_vtk.rom.on_meshes import OnMeshes
-from quadrom_vtk.rom.parameters import ParameterSets, scaled
 from quadrom_vtk.rom.quantities.of_field import Extreme, Reduction, Rule
 from quadrom_vtk.rom.quantities.quantity import Quantity
 from quadrom_vtk.rom.quantities.regions import Patch, Region, at_point, on_surface
-from quadrom_vtk.rom.result import ResultModel
 
-KINDS = ("mean", "integral", "flux", "force", "moment", "min", "max", "probe")
 _LOADS = ("force", "moment")
-
-
-def of_result(model: OnMeshes, result: ResultModel) -> Quantity:
-    def values(rows: FloatArray) -> FloatArray:
-        found = result(scaled(result.parameters, rows))
-        if cycle := model.cycle:
-            now = waves(cycle.turns(ParameterSets(rows, True)), model.parts[0].harmonics)
-            return (found * now).sum(axis=1, keepdims=True)
-        return found
-
-    def bounds(rows: FloatArray) -> FloatArray:
-        return result.bound(scaled(result.parameters, rows))[:, None]
-
-    def solved(study: Any) -> FloatArray:
-        if result.name not in study.results:
-            raise QuadROMError(f"The runs have no result {result.name!r}. Read them with it.")
-        return np.array(study.results[result.name])[:, None]
-
-    return Quantity(model, result.name, 1, values, bounds, solved)
 
 
 def of_field(

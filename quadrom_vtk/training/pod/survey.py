@@ -69,5 +69,5 @@ def _of_block(
         most,
         len(values) * weights.sum(),
         origin + shift,
-        float(max(squares - sums @ shift, 0)),
+        max(float(squares - sums @ shift), 0.0),
     )
