@@ -36,14 +36,20 @@ def _compare(table: Path, repeats: int) -> list[Row]:
             for name, values in plain.items():
                 values.append(np.array(arrays[name]))
 
-    def convert() -> None:
+    def convert(cells: bool = False) -> None:
         output.unlink(missing_ok=True)  # or else no run would be read again
-        qv.read_study(table, _FIELDS, output=output)
+        qv.read_study(table, _FIELDS, output=output, cells=cells)
 
     # In turns, so that both meet the same load on the machine.
-    times = np.min([[best_time(work, 1) for work in (convert, loop)] for _ in range(repeats)], 0)
+    works = convert, lambda: convert(cells=True), loop
+    ours, whole, theirs = np.min([[best_time(w, 1) for w in works] for _ in range(repeats)], 0)
     for name, values in plain.items():
         np.testing.assert_allclose(qv.read_study(output).snapshots(name), values, atol=1e-6)
-    work = f"convert {len(markers)} OpenFOAM cases"
-    note = "the loop keeps its arrays in memory, and writes no file"
-    return [Row(work, "a loop over pyvista's reader", *times, 2, True, note=note)]
+    work = (
+        f"convert {len(markers)} OpenFOAM cases, with `--no-cells`: the arrays that the loop keeps"
+    )
+    note = (
+        f"the loop writes no file; with the cell values, which is the default: {whole:.2f} s, "
+        f"{theirs / whole:.2f}× faster"
+    )
+    return [Row(work, "a loop over pyvista's reader", ours, theirs, 2, True, note=note)]

@@ -78,7 +78,7 @@ class Evaluate(Sliders):
     def compute(self, source: Any, time: float | None) -> Any:
         """In the window, a panel that is not filled in yet is no error, and starts no training."""
         if self.by_window and self.is_idle():
-            return source or self.empty_output(None)
+            return source or self.output_like(None)
         return super().compute(source, time)
 
     def is_idle(self) -> bool:

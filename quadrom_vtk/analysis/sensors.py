@@ -55,12 +55,16 @@ class Sensors:
         return values.reshape(*values.shape[:2], -1).astype(np.float64)
 
     def deviations(self, units: FloatArray) -> FloatArray:
-        """What the model's error adds to the noise, and what the mesh leaves unresolved there."""
+        """What the model's error adds to the noise, and that of interpolating to the sensors."""
         sets = several(self._states.rows(units))
         own = self._on(None, 2).error_field(sets, self._part.name)[:, :, None] / NINE_IN_TEN
-        # The solver's cells are set against the vertices, or else second order against linear.
-        other = self(units, VERTICES, 1 if solved_at(self._part) == VERTICES else 2)
-        return np.hypot(own, _UNRESOLVED * (self(units) - other))
+        values = self(units)
+        gap = np.abs(values - self(units, order=1))
+        if solved_at(self._part) != VERTICES:
+            # Only at a cell's centre do both orders agree, and is nothing interpolated.
+            between = gap.max(axis=2, keepdims=True) > 1e-6 * np.nanmax(np.abs(values))
+            gap = np.hypot(gap, between * (values - self(units, VERTICES)))
+        return np.hypot(own, _UNRESOLVED * gap)
 
     def _on(self, at: str | None, order: int) -> Evaluator:
         at = at or solved_at(self._part)

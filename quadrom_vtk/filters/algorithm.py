@@ -15,6 +15,13 @@ from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.lifetime import release_on_delete
 from quadrom_vtk.filters.model_file import stamp
 
+_HANDLERS = {
+    "REQUEST_DATA_OBJECT": "RequestDataObject",
+    "REQUEST_INFORMATION": "RequestInformation",
+    "REQUEST_UPDATE_EXTENT": "RequestUpdateExtent",
+    "REQUEST_DATA": "RequestData",
+}
+
 
 class Algorithm(VTKPythonAlgorithmBase):
     """Subclasses give `defaults` and `compute`, and may give `times` and `files`."""
@@ -43,9 +50,9 @@ class Algorithm(VTKPythonAlgorithmBase):
         """The output for the input `source` (None in a reader) at the pipeline's time."""
         raise NotImplementedError
 
-    def empty_output(self, source: Any) -> Any:
+    def output_like(self, source: Any) -> Any:
         """A data object of the output's class."""
-        return vtkUnstructuredGrid() if source is None else source.NewInstance()
+        return vtkUnstructuredGrid() if source is None else source
 
     def times(self) -> list[float]:
         """The time steps to offer to the pipeline."""
@@ -76,11 +83,17 @@ class Algorithm(VTKPythonAlgorithmBase):
         if self.failure:
             raise _detached(self.failure)
 
+    def ProcessRequest(self, request: Any, in_info: Any, out_info: Any) -> int:
+        """VTK's own asks each request what it is in turn, which costs a slider 0.2 ms a step."""
+        key = request.GetRequest()
+        handler = _HANDLERS.get(key.GetName()) if key else None
+        return getattr(self, handler)(request, in_info, out_info) if handler else 1
+
     def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
         source = vtkDataObject.GetData(in_info[0]) if self.inputs else None
-        output, wanted = vtkDataObject.GetData(out_info), self.empty_output(source)
-        if output is None or output.GetClassName() != wanted.GetClassName():
-            out_info.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), wanted)
+        output, like = vtkDataObject.GetData(out_info), self.output_like(source)
+        if output is None or output.GetClassName() != like.GetClassName():
+            out_info.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), like.NewInstance())
         return 1
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:

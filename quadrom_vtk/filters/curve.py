@@ -39,7 +39,7 @@ class CurveFilter(Algorithm):
     def model(self) -> ReducedModel:
         return self.upstream().model()
 
-    def empty_output(self, source: Any) -> Any:
+    def output_like(self, source: Any) -> Any:
         return vtkTable()
 
     def compute(self, source: Any, time: float | None) -> Any:

@@ -6,15 +6,18 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from vtkmodules.vtkCommonCore import vtkDoubleArray
+
 from quadrom_vtk.files import PathLike
 from quadrom_vtk.filters.algorithm import Algorithm
-from quadrom_vtk.filters.datasets import array_names, attributes_of, wrap
+from quadrom_vtk.filters.datasets import array_names, attributes_of
 from quadrom_vtk.filters.model_file import ModelFile
 from quadrom_vtk.filters.predictor import Predictor
 from quadrom_vtk.geometry.grid import blocks
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
+    from quadrom_vtk.rom.parameters import ParameterSets
 
 TIME_STEPS = 101
 _STEPS_A_PERIOD, _MOST_PERIODS = 32, 4
@@ -113,6 +116,7 @@ class EvaluateFilter(Algorithm):
         model, association = self.model(), self.association(source)
         parameters, fields = self.parameters_at(model, source, time), self.fields(model)
         self.predictor = self._predictor(model, association)
+        parameters = model.space.parse(parameters)
         output = self.predictor.apply(
             source, parameters, fields, self.settings["extras"], self.pieces == 1
         )
@@ -141,12 +145,15 @@ class EvaluateFilter(Algorithm):
         return name is not None and isinstance(given, Mapping) and name not in given
 
 
-def _note_parameters(output: Any, model: ReducedModel, parameters: Any) -> None:
+def _note_parameters(output: Any, model: ReducedModel, parameters: ParameterSets) -> None:
     """A study's snapshot keeps its own, which a comparison further on may take."""
-    data, [values] = output.GetFieldData(), model.space.parse(parameters, quiet=True).rows
+    data, [values] = output.GetFieldData(), parameters.rows
     for parameter, value in zip(model.parameters, values, strict=True):
         if not (data.HasArray("run") and data.HasArray(parameter.name)):
-            data.AddArray(wrap(parameter.name, [value]))
+            array = vtkDoubleArray()
+            array.SetName(parameter.name)
+            array.InsertNextValue(value)
+            data.AddArray(array)
 
 
 def evaluate(data: Any, model: ReducedModel | PathLike, parameters: Any, **settings: Any) -> Any:

@@ -23,7 +23,7 @@ class ModelSource(EvaluateFilter):
     _mesh: ModelMesh | None = None
     _patches: PatchBlocks | None = None
 
-    def empty_output(self, source: Any) -> Any:
+    def output_like(self, source: Any) -> Any:
         return vtkMultiBlockDataSet() if self.settings["patches"] else vtkUnstructuredGrid()
 
     def compute(self, source: Any, time: float | None) -> Any:

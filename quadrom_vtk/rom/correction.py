@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from math import comb
 
 import numpy as np
@@ -12,6 +13,8 @@ from quadrom_vtk.rom.checks import expect_shape
 from quadrom_vtk.rom.networks import Network
 from quadrom_vtk.schema import expect
 
+_pairs = cache(np.tril_indices)
+
 
 def term_count(rank: int, order: int) -> int:
     return sum(comb(rank + degree - 1, degree) for degree in range(2, order + 1))
@@ -19,7 +22,7 @@ def term_count(rank: int, order: int) -> int:
 
 def polynomial_terms(coefficients: FloatArray, order: int) -> FloatArray:
     """Products a_i a_k for k <= i, then for order 3 a_i a_k a_l: (runs, rank) -> (runs, terms)."""
-    i, k = np.tril_indices(coefficients.shape[1])
+    i, k = _pairs(coefficients.shape[1])
     squares = coefficients[:, i] * coefficients[:, k]
     if order == 2:
         return squares

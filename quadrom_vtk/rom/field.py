@@ -19,7 +19,7 @@ from quadrom_vtk.threads import threaded
 from quadrom_vtk.transfer.limits import Limits
 
 # Points a network takes at once: its activations then stay in the processor's cache.
-_NETWORK_BLOCK = 2048
+_NETWORK_BLOCK = 4096
 
 
 @dataclass(frozen=True, eq=False)

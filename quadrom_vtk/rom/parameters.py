@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ class ParameterSpace:
         expect(self.varying, "no parameter varies")
         expect_shape(self.ties, (len(self.ties), len(self.varying) + 1), "the parameters' ties")
 
-    @property
+    @cached_property
     def varying(self) -> tuple[Parameter, ...]:
         return tuple(p for p in self.parameters if p.low < p.high)
 
@@ -95,6 +96,11 @@ class ParameterSpace:
         """Users' values, checked. Unless `quiet`, it warns of those outside the trained range."""
         if isinstance(given, ParameterSets):
             return given
+        if isinstance(given, dict) and len(given) == len(self.varying) and not len(self.ties):
+            # What a slider gives needs no further check.
+            pairs = [(p, given.get(p.name)) for p in self.varying]
+            if all(isinstance(value, float) and p.low <= value <= p.high for p, value in pairs):
+                return ParameterSets(np.array([[value for _, value in pairs]]), False)
         columns = self._by_name(given)
         shapes = {column.shape for column in columns.values()} - {()}
         if len(shapes) > 1 or any(len(shape) > 1 for shape in shapes):

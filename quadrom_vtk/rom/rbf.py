@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations_with_replacement
 from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.arrays import FloatArray, IntArray
 from quadrom_vtk.rom.checks import expect_shape
 from quadrom_vtk.schema import expect
 
@@ -49,9 +50,16 @@ def distances(first: FloatArray, second: FloatArray) -> FloatArray:
 
 def monomials(inputs: FloatArray, degree: int) -> FloatArray:
     """All products of up to `degree` inputs, the constant first: (m, d) -> (m, terms)."""
-    axes = range(inputs.shape[1])
-    powers = [c for n in range(degree + 1) for c in combinations_with_replacement(axes, n)]
-    return np.column_stack([inputs[:, list(power)].prod(axis=1) for power in powers])
+    padded = np.ones((len(inputs), inputs.shape[1] + 1))
+    padded[:, :-1] = inputs
+    return padded.take(_factors(inputs.shape[1], degree), axis=1).prod(axis=1)
+
+
+@cache
+def _factors(count: int, degree: int) -> IntArray:
+    """(degree, terms): the inputs that make each product. Input `count` stands for one."""
+    powers = [c for n in range(degree + 1) for c in combinations_with_replacement(range(count), n)]
+    return np.array([[*power, *[count] * (degree - len(power))] for power in powers], int).T
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,7 @@ class FoamCase:
         names = {
             time: {n for _, files in held for n in files} for time, held in self._files.items()
         }
-        solved = [time for time in names if self._has_clock(time)]
+        solved = self._solved
         if fields is None:
             usual = names[solved[-1]] if solved else set()
             return [
@@ -83,11 +83,14 @@ class FoamCase:
         )
         return [*found, *cut] or list(names)
 
-    def _has_clock(self, time: float) -> bool:
+    @cached_property
+    def _solved(self) -> list[float]:
         """A solver writes its clock beside its results. Function objects and people do not."""
-        return any(
-            copy.files_in(Path(copy.times[time][0], "uniform")) for copy, _ in self._files[time]
-        )
+        return [
+            time
+            for time, held in self._files.items()
+            if any(copy.has_files(copy.times[time][0], "uniform") for copy, _ in held)
+        ]
 
     def ending(self) -> Ending:
         if self._only is not None or not self._files:
@@ -155,7 +158,7 @@ class FoamCase:
         first, *later = self.times_of(None)
         if later or first == 0:
             return not later
-        if self._has_clock(first):
+        if first in self._solved:
             return False
         with contextlib.suppress(QuadROMError):
             return first == read_entry(self._case, "system/controlDict", "startTime")

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import re
 from pathlib import Path
 
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, lookup
-from quadrom_vtk.readers.openfoam.entry import read_dictionary, read_entry
+from quadrom_vtk.readers.openfoam.dictionary import Dictionary, Entry, Parser, lookup
+from quadrom_vtk.readers.openfoam.entry import numbers_in, read_dictionary
 from quadrom_vtk.readers.openfoam.layout import TIME, names_in
-from quadrom_vtk.readers.openfoam.storage import find_file
+from quadrom_vtk.readers.openfoam.scanner import Scanner
+from quadrom_vtk.readers.openfoam.storage import find_file, read_bytes
 from quadrom_vtk.readers.source import Ending
 
 _TAIL = 2**16  # bytes
@@ -28,7 +30,9 @@ def ending_of(case: Path, region: str, last: float, unstarted: bool) -> Ending:
     """That of a case whose `last` time is written."""
     end, (name, step, tail) = math.inf, _log(case)
     with contextlib.suppress(QuadROMError):
-        end = read_entry(case, "system/controlDict", "endTime")
+        entry = _dictionary(case, "", "controlDict").get("endTime")
+        if isinstance(entry, Entry) and len(ends := numbers_in(entry.words(""), "")) == 1:
+            [end] = ends
     whole, crash = last >= end - 1e-6 * abs(end), None
     finished = bool(re.search(r"^End\s*$|converged in", tail, re.MULTILINE))
     # A log that stops before the last time is of an earlier attempt.
@@ -49,8 +53,15 @@ def ending_of(case: Path, region: str, last: float, unstarted: bool) -> Ending:
 def _dictionary(case: Path, region: str, name: str) -> Dictionary:
     with contextlib.suppress(QuadROMError):
         if path := find_file(case / "system" / region / name):
-            return read_dictionary(case, path)
+            data = read_bytes(path)
+            return read_dictionary(case, path) if b"#" in data else _parsed(data)
     return {}
+
+
+@functools.lru_cache(maxsize=8)
+def _parsed(data: bytes) -> Dictionary:
+    """A sweep's cases mostly have the same controls. With no directive, the text is all."""
+    return Parser().parse(Scanner(data, ""))
 
 
 def _log(case: Path) -> tuple[str, float, str]:

@@ -81,6 +81,10 @@ class CaseCopy:
         places = [root / folder for root in self.roots]
         return [place / name for place in places for name in names_in(place, folders=False)]
 
+    def has_files(self, *folder: str) -> bool:
+        """Whether a folder holds a file, on any rank."""
+        return any(names_in(root.joinpath(*folder), folders=False) for root in self.roots)
+
     def find(self, relative: Path) -> list[Path]:
         """The files that together hold `relative`; none if no rank has it."""
         for roots in self.choices:

@@ -62,6 +62,7 @@ class Scanner:
         self.data, self.where = data, where
         self.start = self.at = 3 if data.startswith(b"\xef\xbb\xbf") else 0
         self._tokens = 0
+        self._peeked: tuple[int, str | None, int, int] = -1, None, 0, 0  # from, token, its span
         self.header = dict(header or {})
         if self.peek() == "FoamFile":
             self._read_header()
@@ -88,6 +89,9 @@ class Scanner:
 
     def next(self) -> str | None:
         """The next token, which spans ``data[start:at]``; None at the end."""
+        if self._peeked[0] == self.at and self._peeked[1] is not None:
+            _, token, self.start, self.at = self._peeked
+            return token
         while True:
             self._tokens += 1
             if self._tokens > MAX_TOKENS:
@@ -100,7 +104,8 @@ class Scanner:
             if kind == "unclosed":
                 raise self.error("a string or comment is never closed")
             if kind == "word":
-                self._take_arguments()
+                if self.data.startswith(b"(", self.at):
+                    self._take_arguments()
                 return self.data[self.start : self.at].decode(errors="replace")
             if kind != "comment":
                 return Quoted(match[kind].decode(errors="replace"))
@@ -123,6 +128,7 @@ class Scanner:
         """The next token, left in place."""
         place = self.start, self.at
         token = self.next()
+        self._peeked = place[1], token, self.start, self.at
         self.start, self.at = place
         return token
 
