@@ -211,6 +211,8 @@ def test_damaged_files_end_only_in_our_own_error(own, name, pattern, time):
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error")
+                # A damaged name of a condition cannot be told from a user's own condition.
+                warnings.filterwarnings("ignore", ".* cannot be worked out here", qv.QuadROMWarning)
                 frame = open_case(case).read(time, None)
             assert all(len(values) == len(frame.mesh.points) for values in frame.fields.values())
         except qv.QuadROMError as error:
