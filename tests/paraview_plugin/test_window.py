@@ -145,9 +145,10 @@ def test_the_installed_plugin_loads_at_every_start_until_it_is_removed(
         assert b"QuadROM" not in done.stderr
         return answer.read_text() == "True"
 
+    paraview = Path(program("paraview"))
     assert quadrom("paraview", "--install").code == 0
     assert loads()
-    assert loads(**environment(Path(program("paraview")))), "as quadrom paraview starts it"
+    assert loads(**environment(paraview)), "as quadrom paraview starts it"
     assert loads()
     [settings] = tmp_path.glob("ParaView/*.ini")
     others = [line for line in settings.read_text().splitlines() if "QuadROM" not in line]
