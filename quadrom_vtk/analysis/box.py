@@ -85,6 +85,20 @@ def spread_out(dimension: int, count: int) -> FloatArray:
     return np.asarray(qmc.Sobol(dimension, seed=0).random_base2(power)[:count])
 
 
+def out_to_the_faces(dimension: int, count: int) -> FloatArray:
+    """The same from a slightly wider cube, so that some are on this one's faces and corners."""
+    return np.clip(1.1 * spread_out(dimension, count) - 0.05, 0, 1)
+
+
+def first_apart(points: FloatArray, count: int, gap: float) -> list[FloatArray]:
+    """The first `count` points that differ from those before by over `gap` along some axis."""
+    chosen: list[FloatArray] = []
+    for point in points:
+        if len(chosen) < count and all(np.abs(point - other).max() > gap for other in chosen):
+            chosen.append(point)
+    return chosen
+
+
 def several(rows: FloatArray) -> ParameterSets:
     return ParameterSets(rows, True)
 

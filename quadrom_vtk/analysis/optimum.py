@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeGuard
 import numpy as np
 import scipy.optimize
 
-from quadrom_vtk.analysis.box import Box, Ranges, in_words, spread_out
+from quadrom_vtk.analysis.box import Box, Ranges, first_apart, in_words, out_to_the_faces
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.rom.quantities.quantity import Quantity
@@ -122,8 +122,7 @@ class _Search:
         self._box = box = Box(goal.model, held, ranges)
         box.require_free()
         count = 16 * (len(box) + 1) if any(one.costly for one in self._all) else 4096
-        # A little wider than the cube, so that some points are on its faces and corners.
-        self._draws = np.clip(1.1 * spread_out(len(box), count) - 0.05, 0, 1)
+        self._draws = out_to_the_faces(len(box), count)
         self._drawn = self._values(self._draws)
         for one, values in zip(self._all, self._drawn.T, strict=True):
             if not np.isfinite(values).any():
@@ -143,17 +142,14 @@ class _Search:
         for place, (_, low, high) in enumerate(self._constraints, 1):
             ends = [(side, end) for side, end in ((1, low), (-1, high)) if _is_limit(end)]
             columns += [s * (values[:, place] - end) / self._scales[place] for s, end in ends]
-        merits = np.column_stack(
-            [*columns, *(_ACTIVE + s * self._box.untied(units) for s in (1, -1))]
-        )
+        untied = self._box.untied(units)
+        merits = np.column_stack([*columns, _ACTIVE + untied, _ACTIVE - untied])
         return np.where(np.isfinite(merits), merits, [1e3, *[-1e3] * (merits.shape[1] - 1)])
 
     def best(self) -> Optimum:
         units, merits = self._draws, self._merits(self._draws, self._drawn)
-        starts: list[FloatArray] = []
-        for row in np.argsort(merits[:, 0] + 10 * _shortfall(merits)):
-            if len(starts) < _STARTS and all(np.abs(units[row] - s).max() > _APART for s in starts):
-                starts.append(units[row])
+        order = np.argsort(merits[:, 0] + 10 * _shortfall(merits))
+        starts = first_apart(units[order], _STARTS, _APART)
         ends = np.array([self._descend(start) for start in starts])
         units, merits = (
             np.vstack([ends, units]),

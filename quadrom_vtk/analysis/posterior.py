@@ -11,7 +11,7 @@ from scipy.interpolate import RBFInterpolator
 from scipy.special import logsumexp
 from scipy.stats import multivariate_t
 
-from quadrom_vtk.analysis.box import spread_out
+from quadrom_vtk.analysis.box import first_apart, out_to_the_faces, spread_out
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.progress import progress
 
@@ -41,10 +41,7 @@ def posterior(misfit: Misfit, dimension: int) -> Posterior:
     """Under an even prior, by importance sampling about every peak that least squares finds."""
     even = spread_out(dimension, _DRAWS)
     costs = _costs(misfit, even)
-    starts: list[FloatArray] = []
-    for row in np.argsort(costs)[: _DRAWS // 4]:
-        if len(starts) < _STARTS and all(np.abs(even[row] - s).max() > 0.08 for s in starts):
-            starts.append(even[row])
+    starts = first_apart(even[np.argsort(costs)[: _DRAWS // 4]], _STARTS, 0.08)
     fits = sorted((_descend(misfit, start) for start in starts), key=lambda fit: fit.cost)
     proposals: list[multivariate_t] = []
     for fit in (fit for fit in fits if fit.cost < fits[0].cost + 6):
@@ -70,8 +67,7 @@ class Surrogate:
 
     def __init__(self, function: Callable[[FloatArray], FloatArray], dimension: int) -> None:
         self._function, self._dimension = function, dimension
-        first = np.clip(1.1 * spread_out(dimension, 8 * (dimension + 2)) - 0.05, 0, 1)
-        self._known = np.unique(first, axis=0)
+        self._known = np.unique(out_to_the_faces(dimension, 8 * (dimension + 2)), axis=0)
         self._values = function(self._known)
         self._fit = RBFInterpolator(self._known, self._values, kernel="cubic")
 

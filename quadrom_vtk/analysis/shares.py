@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from quadrom_vtk.analysis.box import Box, spread_out
+from quadrom_vtk.analysis.box import Box, out_to_the_faces, spread_out
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.rom.quantities.quantity import Quantity
@@ -56,8 +56,7 @@ def variance_shares(
 
     function = values
     if quantity.costly:
-        known = np.clip(1.1 * spread_out(count, 24 * (count + 1)) - 0.05, 0, 1)
-        known = np.unique(known, axis=0)
+        known = np.unique(out_to_the_faces(count, 24 * (count + 1)), axis=0)
         function = RBFInterpolator(known, values(known), kernel="cubic")
     first, second = np.hsplit(spread_out(2 * count, _PAIRS), 2)
     a, b = function(first), function(second)
