@@ -53,18 +53,17 @@ class Window:
         self.wait(f"{title} close", lambda: not self.do("search", "--onlyvisible", "--name", title))
 
     def dismiss_all(self, titles):
-        """Close each dialog as it comes. Only the one on top takes keys."""
-        seen = set()
+        """Close dialogs once all are shown: a late one could take a key unseen, and be gone."""
+        for title in titles:
+            self.find(title)
 
         def closed():
-            shown = {t: self.do("search", "--onlyvisible", "--name", t).split() for t in titles}
-            for title, dialogs in shown.items():
-                for dialog in dialogs:
-                    seen.add(title)
-                    self.do("windowfocus", dialog, "sleep", 0.2, "key", "Escape")
-            return len(seen) == len(titles) and not any(shown.values())
+            shown = self.do("search", "--onlyvisible", "--name", "|".join(titles)).split()
+            for dialog in shown:
+                self.do("windowfocus", dialog, "sleep", 0.2, "key", "Escape")
+            return not shown
 
-        self.wait(f"{titles} come and go", closed)
+        self.wait(f"{titles} close", closed)
 
     def click(self, x, y):
         self.do("mousemove", x, y, "click", 1, "sleep", 0.7)
