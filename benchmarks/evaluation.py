@@ -40,7 +40,7 @@ def _step(points: int, quick: bool) -> Row:
     source["u"] = model.predict(_at(model, _SHARE))
     for target in (pv.PolyData(scattered), qv.refine(source, 3 if quick else 5)):
         works = lambda at=target: _updated(model, at), lambda at=target: at.sample(source.copy())
-        times.append(np.min([[best_time(work, 1) for work in works] for _ in range(5)], axis=0))
+        times.append(np.min([[best_time(work, 1) for work in works] for _ in range(9)], axis=0))
     ours, theirs = times[1]
     note = (
         f"on the mesh refined to {target.n_points:,} points, whose order suits `sample`: "

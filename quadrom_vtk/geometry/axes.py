@@ -35,7 +35,7 @@ class LocalAxes:
 
     def local(self, points: FloatArray) -> FloatArray:
         """(n, 3) -> (dimension, n), moved into the mesh's plane or layer."""
-        local = self.axes @ (points - self.origin).T
+        local = self.axes @ np.subtract(points.T, self.origin[:, None], order="C")
         thin = local[: len(self.thickness)]
         np.clip(thin, 0, self.thickness[:, None], out=thin)
         return local
@@ -49,7 +49,9 @@ class LocalAxes:
 
     def world(self, local: FloatArray) -> FloatArray:
         """(dimension, n) -> (n, 3)."""
-        return local.T @ self.axes + self.origin
+        points = self.axes.T @ local
+        points += self.origin[:, None]
+        return points.T
 
 
 def local_axes(mesh: Mesh) -> LocalAxes:

@@ -18,8 +18,8 @@ from quadrom_vtk.schema import expect
 from quadrom_vtk.threads import threaded
 from quadrom_vtk.transfer.limits import Limits
 
-# Points a network takes at once: its activations then stay in the processor's cache.
-_NETWORK_BLOCK = 4096
+# Points for one thread at a time.
+_SHARE = 32_768
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,11 +153,11 @@ def basis_at(
     stored, count, components = values.shape
     modes = values[stored - (len(network.mode_scaling) - 1) // components :]
     basis = np.empty((stored + network.mixing.shape[1] // components, count, components), dtype)
-    basis[:stored] = values
 
     def fill(start: int) -> None:
-        block = slice(start, start + _NETWORK_BLOCK)
-        basis[stored:, block] = network(points[block], modes[:, block], dtype)
+        block = slice(start, start + _SHARE)
+        basis[:stored, block] = values[:, block]
+        network.fill(basis[stored:, block], points[block], modes[:, block])
 
-    threaded(fill, range(0, count, _NETWORK_BLOCK))
+    threaded(fill, range(0, count, _SHARE), alone=0)
     return basis

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.rom.checks import expect_shape
@@ -14,6 +15,8 @@ from quadrom_vtk.schema import expect
 
 # So few points make a product too small for BLAS to start threads, which would hinder our own.
 _BATCH = 128
+# A block of so many batches stays in the processor's cache.
+_BATCHES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,40 +98,58 @@ class DeepONet:
     def size(self) -> int:
         return self.branch.size + self.trunk.size + self.mixing.size
 
-    def __call__(
-        self, points: FloatArray, modes: FloatArray, dtype: type[np.floating] = np.float64
-    ) -> FloatArray:
-        """Points (n, 3) and the modes there (rank, n, C) -> shapes (shapes, n, C)."""
-        count, components = modes.shape[1:]
-        features = _through(self.branch, affine(by_point(modes), self.mode_scaling), dtype)
-        features *= _through(self.trunk, affine(points, self.point_scaling), dtype)
-        shapes = self.mixing.T.astype(dtype) @ features
-        shapes = shapes.swapaxes(0, 1).reshape(len(self.mixing.T), -1)[:, :count]
-        return shapes.reshape(len(shapes) // components, components, count).swapaxes(1, 2)
+    def fill(self, shapes: FloatArray, points: FloatArray, modes: FloatArray) -> None:
+        """Fill `shapes` (shapes, n, C) from points (n, 3) and the modes there (rank, n, C)."""
+        rank, count, components = modes.shape
+        batches = min(-(-count // _BATCH), _BATCHES)
+        branch = _Pass(self.mode_scaling, self.branch, batches, shapes.dtype)
+        trunk = _Pass(self.point_scaling, self.trunk, batches, shapes.dtype)
+        mixing = np.ascontiguousarray(self.mixing.T, shapes.dtype)
+        mixed = np.empty((len(shapes), components, batches * _BATCH), shapes.dtype)
+        by_batch = mixed.reshape(len(mixing), batches, _BATCH).swapaxes(0, 1)
+        for start in range(0, count, batches * _BATCH):
+            block = slice(start, start + batches * _BATCH)
+            size = len(points[block])
+            features = branch(modes[:, block].swapaxes(1, 2).reshape(rank * components, size))
+            features *= trunk(points[block].T)
+            np.matmul(mixing, features, out=by_batch)
+            shapes[:, block] = mixed[:, :, :size].swapaxes(1, 2)
 
 
-@np.errstate(over="ignore")
-def _through(network: Network, inputs: FloatArray, dtype: type[np.floating]) -> FloatArray:
-    """(n, inputs) -> (batches, outputs + 1, `_BATCH`), with zeros to fill the last batch.
+class _Pass:
+    """A network on block after block of points. New memory for each would take a third longer."""
 
-    The last row is of ones, and stands for the next layer's bias.
-    """
-    padded = np.zeros((-(-len(inputs) // _BATCH) * _BATCH, inputs.shape[1] + 1), dtype)
-    padded[: len(inputs), :-1] = inputs
-    values = padded.reshape(-1, _BATCH, padded.shape[1]).swapaxes(1, 2)
-    single = dtype == np.float32
-    for depth, layer in enumerate(network.logistic if single else [a.T for a in network.layers]):
-        if depth and not single:
-            np.tanh(values, out=values)
-        elif depth:
-            np.exp(values, out=values)
-            values += 1
-            np.divide(1, values, out=values)
-        values[:, -1] = 1
-        result = np.empty((len(values), len(layer) + 1, _BATCH), dtype)
-        np.matmul(layer.astype(dtype), values, out=result[:, :-1])
-        result[:, -1], values = 1, result
-    return values
+    def __init__(
+        self, scaling: FloatArray, network: Network, batches: int, dtype: DTypeLike
+    ) -> None:
+        self._scaling, self._single = np.ascontiguousarray(scaling.T), dtype == np.float32
+        layers = network.logistic if self._single else [layer.T for layer in network.layers]
+        self._layers = [np.ascontiguousarray(layer, dtype) for layer in layers]
+        self._inputs = np.ones((len(scaling), batches * _BATCH))
+        # The last row is of ones, and stands for the next layer's bias.
+        rows = [network.inputs + 1, *(len(layer) + 1 for layer in layers)]
+        keys = [(depth % 2, count) for depth, count in enumerate(rows)]
+        arrays = {key: np.ones((batches, key[1], _BATCH), dtype) for key in set(keys)}
+        self._values = [arrays[key] for key in keys]
+
+    @np.errstate(over="ignore")
+    def __call__(self, inputs: FloatArray) -> FloatArray:
+        """(inputs, m) -> (batches, outputs + 1, `_BATCH`), whose first m columns count."""
+        self._inputs[:-1, : inputs.shape[1]] = inputs
+        first, scaled = self._values[0], self._scaling @ self._inputs
+        first[:, :-1] = scaled.reshape(len(scaled), len(first), _BATCH).swapaxes(0, 1)
+        for depth, layer in enumerate(self._layers):
+            values = self._values[depth]
+            if depth and self._single:
+                np.exp(values, out=values)
+                values += 1
+                np.divide(1, values, out=values)
+            elif depth:
+                np.tanh(values, out=values)
+            values[:, -1] = 1
+            np.matmul(layer, values, out=self._values[depth + 1][:, :-1])
+        self._values[-1][:, -1] = 1
+        return self._values[-1]
 
 
 def by_point(fields: FloatArray) -> FloatArray:

@@ -118,7 +118,7 @@ class Transfer:
         return np.concatenate([constants[:, None], slopes], axis=1)
 
     def _interpolate(self, table: FloatArray, carried: FloatArray) -> None:
-        terms, flat = table.shape[1], table.reshape(len(table), -1)
+        terms, table = table.shape[1], np.ascontiguousarray(table)
 
         def fill(part: slice) -> None:
             elements, coordinates = self._at.elements[part], self._at.coordinates[:, part]
@@ -126,15 +126,13 @@ class Transfer:
             if self._domain.is_hollow:
                 # The weights stop at the facet, so the step off it needs the whole gradient.
                 points = 2 * points - self._domain.positions(elements, coordinates)
+            factors = np.vstack([np.ones(len(elements)), points[: terms - 1]])
             for shape, rows, nodes in self._domain.by_shape(elements):
-                weights = np.ascontiguousarray(shape.weights(coordinates.take(rows, axis=1)).T)
-                mixed = (weights[:, None] @ flat.take(nodes.T, axis=0)).reshape(
-                    len(rows), terms, -1
-                )
-                total = mixed[:, 0]
-                for axis in range(terms - 1):
-                    total = total + points[axis].take(rows)[:, None] * mixed[:, 1 + axis]
-                carried[part][rows] = total
+                place = rows if len(rows) < len(elements) else slice(None)
+                weights = shape.weights(coordinates[:, place])[:, None] * factors[:, place]
+                weights = np.ascontiguousarray(weights.reshape(-1, len(rows)).T)
+                corners = table.take(nodes.T, axis=0).reshape(*weights.shape, -1)
+                carried[part][place] = (weights[:, None] @ corners)[:, 0]
 
         threaded(fill, chunks(len(carried), 8192))
 

@@ -63,8 +63,10 @@ class PointSearch:
         if self._domain.is_hollow:
             miss = self._domain.positions(elements[held], coordinates[:, held]) - points[:, held]
             held = held[dot(miss, miss) <= self._tolerance**2]
-        self.elements[rows[held]] = elements[held]
-        self.coordinates[:, rows[held]] = coordinates.take(held, axis=1)
+        settled = rows[held]
+        self.elements[settled] = elements[held]
+        for known, found in zip(self.coordinates, coordinates, strict=True):
+            known[settled] = found[held]
         return faces, worst
 
     def _walk(self, rows: IntArray) -> None:
