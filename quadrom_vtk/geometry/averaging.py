@@ -26,9 +26,8 @@ _AT_ONCE = 100_000
 
 
 class _Group(NamedTuple):
-    """n `vertices` that each have k `rows` (k, n). No `weights` (k, n) stands for the mean."""
+    """n vertices that each have k `rows` (k, n). No `weights` (k, n) stands for the mean."""
 
-    vertices: IntArray
     rows: IntArray
     weights: FloatArray | None
 
@@ -47,7 +46,9 @@ class Averaging:
         rows: IntArray,
         skin: Mesh,
     ) -> None:
-        self._count, self._groups = len(points), list[_Group]()
+        self._groups, done = list[_Group](), 1
+        # Where each vertex is among the groups' results. These follow a zero, for unused vertices.
+        self._places = np.zeros(len(points), np.intp)
         rows, counts = (
             rows[np.argsort(vertices, kind="stable")],
             np.bincount(vertices, None, len(points)),
@@ -62,20 +63,22 @@ class Averaging:
                 offsets[:, bound] = np.einsum(
                     "nij,knj->kni", tangents[on_skin[own[bound]]], offsets[:, bound]
                 )
-                self._groups.append(_Group(own, table, _weights(offsets, rounding)))
+                self._groups.append(_Group(table, _weights(offsets, rounding)))
+                self._places[own] = done + np.arange(len(own))
+                done += len(own)
 
     def __call__(self, values: FloatArray) -> FloatArray:
         """(rows, C) -> (N, C). Each result is within the values that it comes from."""
-        result = np.zeros((self._count, values.shape[1]))
+        results = [np.zeros((1, values.shape[1]))]
         with np.errstate(invalid="ignore", over="ignore"):  # a run that diverged
-            for vertices, rows, weights in self._groups:
+            for rows, weights in self._groups:
                 own = values.take(rows, axis=0)
                 if weights is None:
-                    result[vertices] = own.sum(axis=0) / len(rows)
+                    results.append(own.sum(axis=0) / len(rows))
                 else:
                     mean = np.einsum("kn,knc->nc", weights, own)
-                    result[vertices] = mean.clip(own.min(axis=0), own.max(axis=0))
-        return result
+                    results.append(mean.clip(own.min(axis=0), own.max(axis=0)))
+        return np.concatenate(results).take(self._places, axis=0)
 
 
 def _weights(offsets: FloatArray, rounding: float) -> FloatArray | None:

@@ -31,7 +31,8 @@ def read_bytes(path: Path, allowance: int = 0) -> bytes:
     """The unpacked content. `allowance` is a size that is plausible however well it packs."""
     try:
         if path.suffix != ".gz":
-            return path.read_bytes()
+            with path.open("rb", buffering=0) as file:
+                return file.readall()
         chunks, size = [], 0
         with path.open("rb") as packed, gzip.open(packed) as stream:
             while chunk := stream.read(2**20):
