@@ -60,7 +60,7 @@ def main() -> int:
     for group in groups:
         for row in import_module(f"benchmarks.{group}").measure(arguments.quick):
             print(_line(row), flush=True)
-            missed |= row.default and not row.met
+            missed |= not (row.met or row.unreachable)
     return int(missed and not arguments.quick)
 
 

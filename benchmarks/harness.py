@@ -23,8 +23,8 @@ class Row:
     """One figure beside its baseline, both from the same run.
 
     With `faster`, the ratio is baseline / ours and must reach `target`. Without it, the ratio is
-    ours / baseline and must stay under `target`. The targets are for the `default` settings: a row
-    for others shows a miss too, but does not fail the run.
+    ours / baseline and must stay under `target`. A row is `unreachable` if the exact answer, in the
+    same run, misses the target too: it then shows its miss, but does not fail the run.
     """
 
     work: str
@@ -35,7 +35,7 @@ class Row:
     faster: bool
     unit: str = "s"
     note: str = ""
-    default: bool = True
+    unreachable: bool = False
 
     @property
     def ratio(self) -> float:

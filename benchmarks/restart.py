@@ -20,6 +20,7 @@ from benchmarks.harness import Row
 
 _TUTORIALS = Path(os.environ.get("FOAM_TUTORIALS", "/usr/share/doc/openfoam-examples/examples"))
 _TRAINING, _UNSEEN = (6, 8, 10, 12, 14), (7, 9, 11, 13)
+_TARGET = 1 / 20
 _FIELDS = ("U", "p", "k", "epsilon", "nut")
 
 
@@ -33,6 +34,7 @@ def measure(quick: bool) -> list[Row]:
         cases = [_set_up(tutorial, folder / f"runs/{speed}", speed) for speed in _TRAINING]
         cases += [_set_up(tutorial, folder / f"cold/{speed}", speed) for speed in unseen]
         cold = list(pool.map(_iterations, cases))[len(_TRAINING) :]
+        exact = [_from_solution(tutorial, folder, speed) for speed in unseen]
         for method in ("quadnet-mu", "auto"):
             model = f"{method}.qrom"
             _quadrom(
@@ -46,14 +48,16 @@ def measure(quick: bool) -> list[Row]:
                 "-o",
                 model,
             )
-            for speed, own in zip(unseen, cold, strict=True):
+            for speed, own, best in zip(unseen, cold, exact, strict=True):
                 case = _set_up(tutorial, folder / f"{method}/{speed}", speed)
                 _quadrom(
                     folder, "predict", model, "--set", f"speed={speed}", "--foam-case", str(case)
                 )
                 work = f"simpleFoam at {speed} m/s, from `{method}`"
-                figures = _iterations(case), own, 1 / 20, False, "iterations"
-                rows.append(Row(work, "its own start", *figures, default=method != "auto"))
+                figures = _iterations(case), own, _TARGET, False, "iterations"
+                note = f"from the solver's own converged fields: {best}"
+                beyond = method == "auto" and best > _TARGET * own
+                rows.append(Row(work, "its own start", *figures, note, beyond))
     return rows
 
 
@@ -68,6 +72,15 @@ def _set_up(tutorial: Path, case: Path, speed: int) -> Path:
     control.write_text(re.sub(r"(?s)functions\s*\{.*\}", "", control.read_text()))
     _run(case, "blockMesh")
     return case
+
+
+def _from_solution(tutorial: Path, folder: Path, speed: int) -> int:
+    """The iterations that a model without any error would need."""
+    case = _set_up(tutorial, folder / f"exact/{speed}", speed)
+    last = max((folder / f"cold/{speed}").glob("[1-9]*"), key=lambda time: int(time.name))
+    for field in _FIELDS:
+        shutil.copy(last / field, case / "0")
+    return _iterations(case)
 
 
 def _iterations(case: Path) -> int:

@@ -4,6 +4,7 @@ import inspect
 import re
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import quadrom_vtk as qv
 from quadrom_vtk.analysis.inference import Inference
@@ -18,7 +19,7 @@ LISTED = PAGE.parent.parent / "tests" / "public_interface.txt"
 CLASSES = qv.Study, qv.Model, Parameter, Evaluator, Quantity, Optimum, Inference
 
 
-def prose(thing):
+def prose(thing: Any) -> str:
     """A docstring as Markdown."""
     first, *sections = re.split(
         r"^(Args|Attributes|Returns|Example):\n", inspect.getdoc(thing), flags=re.M
@@ -37,7 +38,7 @@ def prose(thing):
     return "\n\n".join(parts)
 
 
-def entry(name, thing):
+def entry(name: str, thing: Any) -> str:
     call = ""
     if inspect.isroutine(thing):
         given = [p for p in inspect.signature(thing).parameters.values() if p.name != "self"]
@@ -47,7 +48,7 @@ def entry(name, thing):
     return f"### {name}\n\n{call}{prose(thing)}"
 
 
-def page():
+def page() -> str:
     names = [line for line in LISTED.read_text().splitlines() if re.fullmatch(r"[\w.]+", line)]
     parts = [
         "# Reference",

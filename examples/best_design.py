@@ -7,31 +7,31 @@ BODY is the unpacked sweep `body` of the reference data. Needs OpenFOAM v2412 on
 
 import argparse
 import shutil
-import subprocess
 from pathlib import Path
 
 import pyvista
 
 import quadrom_vtk as qv
+from examples.block_sweep import run
 
 FORCES = "postProcessing/forces/*/force.dat"
 RESULTS = {"drag": f"{FORCES}:total_x", "lift": f"{FORCES}:total_z"}
 TRAINING_RUNS = 20
 
 
-def solve(template, case, length, width, pitch):
+def solve(template: Path, case: Path, length: float, width: float, pitch: float) -> None:
     """A copy of the `template` case, meshed and solved about another ellipsoid."""
     for part in ("0", "system", "constant"):
         shutil.copytree(template / part, case / part, ignore=shutil.ignore_patterns("polyMesh"))
     (case / "constant/triSurface").mkdir()
     body = pyvista.Icosphere(nsub=5).scale((length, width, 0.3)).rotate_y(pitch)
     body.save(case / "constant/triSurface/body.stl")
-    for words in (["blockMesh"], ["snappyHexMesh", "-overwrite"], ["simpleFoam"]):
-        with (case / f"log.{words[0]}").open("w") as log:
-            subprocess.run(words, cwd=case, stdout=log, stderr=subprocess.STDOUT, check=True)
+    run(case, "blockMesh")
+    run(case, "snappyHexMesh", "-overwrite")
+    run(case, "simpleFoam")
 
 
-def main(body, folder):
+def main(body: Path, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     study = qv.read_study(
         body / "runs.csv", "p", morph=True, results=RESULTS, output=folder / "study.h5"

@@ -68,7 +68,7 @@ boundaryField
 """
 
 
-def mesh(height):
+def mesh(height: float) -> str:
     """A channel of 4 × 1, one unit deep, as three by three boxes less the middle one."""
     xs, ys = (0, 1, 1.3, 4), (0, 0.5 - height / 2, 0.5 + height / 2, 1)
     vertices = " ".join(f"({x} {y} {z})" for z in (0, 1) for y in ys for x in xs)
@@ -80,7 +80,7 @@ def mesh(height):
             cells = f"({CELLS_ALONG[i]} {CELLS_ACROSS[j]} 1)"
             blocks.append(f"hex ({corners}) {cells} simpleGrading (1 1 1)")
 
-    def patch(name, kind, *lines):
+    def patch(name: str, kind: str, *lines: tuple[int, ...]) -> str:
         edges = (edge for line in lines for edge in itertools.pairwise(line))
         faces = " ".join(f"({a} {b} {b + 16} {a + 16})" for a, b in edges)
         return f"{name} {{ type {kind}; faces ({faces}); }}"
@@ -97,12 +97,12 @@ def mesh(height):
     )
 
 
-def run(case, tool):
+def run(case: Path, tool: str, *options: str) -> None:
     with (case / f"log.{tool}").open("w") as log:
-        subprocess.run([tool], cwd=case, stdout=log, stderr=subprocess.STDOUT, check=True)
+        subprocess.run([tool, *options], cwd=case, stdout=log, stderr=subprocess.STDOUT, check=True)
 
 
-def set_up(case, speed, height):
+def set_up(case: Path, speed: float, height: float) -> None:
     write(case / "system/blockMeshDict", mesh(height))
     write(case / "system/controlDict", CONTROL)
     write(case / "system/fvSchemes", SCHEMES)
@@ -114,7 +114,7 @@ def set_up(case, speed, height):
     run(case, "blockMesh")
 
 
-def sweep(folder):
+def sweep(folder: Path) -> None:
     rows = ["case,speed,height"]
     for number, (speed, height) in enumerate(itertools.product(SPEEDS, HEIGHTS)):
         set_up(folder / f"{number:02}", speed, height)

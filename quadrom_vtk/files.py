@@ -35,6 +35,12 @@ def check_output(output: PathLike, inputs: Iterable[PathLike | None] = ()) -> Pa
     return path
 
 
+def check_plot(output: PathLike | None) -> None:
+    """`check_output` for a chart, if one is asked for."""
+    if output is not None and check_output(output).suffix.lower() != ".png":
+        raise QuadROMError(f"{output}: has the wrong ending. Give .png.")
+
+
 @contextlib.contextmanager
 def replacing(output: PathLike) -> Iterator[Path]:
     """Yield a temporary path beside `output`, which takes its name once the block succeeds.

@@ -47,7 +47,7 @@ class Train(OwnMesh, TrainSource):
         super().__init__()
         self._typed_fields = self._typed_time = self._listed_time = ""
         self._ticked: list[str] = []
-        self._reader: Reader | None = None
+        self._reader = Reader()
         self._offered: tuple[object, dict[str, Any]] = (None, {})
         self._training: Training | None = None
         self._trainings, self._outcome, self._told = 0, "", ""
@@ -90,8 +90,6 @@ class Train(OwnMesh, TrainSource):
             return {}
         if self._offered[0] != (key := (stamp(runs), region)):
             try:
-                if self._reader is None or not self._reader.running():
-                    self._reader = Reader()
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")  # The training gives them.
                     found = self._reader.ask(path=str(Path(runs).absolute()), region=region)

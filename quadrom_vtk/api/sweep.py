@@ -7,7 +7,7 @@ from pathlib import Path
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
-from quadrom_vtk.files import PathLike, check_output
+from quadrom_vtk.files import PathLike, check_plot
 from quadrom_vtk.rom.quantities.curves import STEPS, curves
 from quadrom_vtk.rom.quantities.quantity import Quantity
 
@@ -39,8 +39,7 @@ def sweep(
     listed = [quantities] if isinstance(quantities, Quantity) else list(quantities)
     if not listed or not all(isinstance(one, Quantity) for one in listed):
         raise QuadROMError("Give one quantity or several. Make each with model.quantity.")
-    if plot is not None and check_output(plot).suffix.lower() != ".png":
-        raise QuadROMError(f"{plot}: has the wrong ending. Give .png.")
+    check_plot(plot)
     found = curves(listed, along, parameters, steps)
     if plot is not None:
         from quadrom_vtk.views.charts import write_curves

@@ -63,17 +63,17 @@ def _thick(model: Model) -> list[bool]:
 
 
 def _place(model: Model, arguments: argparse.Namespace) -> None:
-    from quadrom_vtk.tables.sensors import read_points
+    from quadrom_vtk.tables.sensors import points_in, sensor_table
     from quadrom_vtk.tables.write import format_table, write_table
 
     if arguments.sensors and arguments.patch:
         raise QuadROMError("Give a table of positions to choose among, or --patch, not both.")
-    among = read_points(arguments.sensors, _thick(model)) if arguments.sensors else arguments.patch
+    table = arguments.sensors and sensor_table(arguments.sensors, _thick(model))
     points = model.place_sensors(
         arguments.field,
         arguments.place,
         noise=arguments.noise,
-        among=among,
+        among=points_in(table) if table else arguments.patch,
         parameters=options.set_values(model, arguments),
     )
     columns = dict(zip("xyz", points.T.tolist(), strict=True))
@@ -87,16 +87,17 @@ def _place(model: Model, arguments: argparse.Namespace) -> None:
 
 def _infer(model: Model, arguments: argparse.Namespace) -> None:
     from quadrom_vtk.jobs.predict import Prediction, output_mesh, parameter_sets
-    from quadrom_vtk.tables.sensors import fields_in, read_sensors
+    from quadrom_vtk.tables.sensors import fields_in, readings_in, sensor_table
 
-    path, thick = arguments.sensors, _thick(model)
-    named = fields_in(path, thick, {part.name: part.components for part in model.parts})
+    path = arguments.sensors
+    table = sensor_table(path, _thick(model))
+    named = fields_in(table, {part.name: part.components for part in model.parts})
     if len(named) > 1 and not arguments.field:
         raise QuadROMError(
             f"{path}: has readings of {' and '.join(named)}. Choose one with --field."
         )
     part = model.field(arguments.field or next(iter(named), None))
-    points, readings, noise = read_sensors(path, thick, part.name, part.components)
+    points, readings, noise = readings_in(table, part.name, part.components)
     if (noise is None) == (arguments.noise is None):
         raise QuadROMError(
             f"{path}: its readings need a standard deviation. Give --noise, in the field's units, "

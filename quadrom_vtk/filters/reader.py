@@ -14,18 +14,22 @@ from quadrom_vtk.messages import receive, send
 
 
 class Reader:
-    """One ``quadrom paraview --serve``, kept running so that a step costs no start-up."""
+    """A ``quadrom paraview --serve``, kept running so that a step costs no start-up."""
 
-    def __init__(self) -> None:
+    _child: Any = None
+
+    def _start(self) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        self._child: Any = start(["paraview", "--serve"], {}, stderr=self._log, **pipes)
+        self._child = start(["paraview", "--serve"], {}, stderr=self._log, **pipes)
         self._stop = weakref.finalize(self, _stop, self._child, self._log)
 
-    def running(self) -> bool:
-        return self._child.poll() is None
-
     def ask(self, **request: Any) -> dict[str, Any]:
+        """The child's answer. It is started at the first request, and again if it has ended."""
+        if self._child is not None and self._child.poll() is not None:
+            self._stop()
+        if self._child is None or not self._stop.alive:
+            self._start()
         try:
             send(self._child.stdin, request)
             answer = receive(self._child.stdout)

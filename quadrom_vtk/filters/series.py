@@ -58,8 +58,7 @@ class SeriesSource(Algorithm):
     def _ask(self, **request: Any) -> dict[str, Any]:
         if not self.settings["path"]:
             raise QuadROMError("No file is chosen. Set the file name.")
-        if self._reader is None or not self._reader.running():
-            self._reader = Reader()
+        self._reader = self._reader or Reader()
         return self._reader.ask(path=str(Path(self.settings["path"]).absolute()), **request)
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.geometry.cells import area_vectors
 from quadrom_vtk.geometry.mesh import Mesh
 
 
@@ -18,6 +17,17 @@ class Areas(NamedTuple):
     vectors: FloatArray
     moments: FloatArray
     places: FloatArray
+
+
+def polygon_measures(corners: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Centres and area vectors (m, 3) of polygons (k, m, 3), as triangles round their mean."""
+    middle = corners.mean(axis=0)
+    spokes = corners - middle
+    following = np.roll(spokes, -1, axis=0)
+    parts = np.cross(spokes, following) / 2
+    shares = np.linalg.norm(parts, axis=2, keepdims=True) + np.finfo(float).tiny
+    offset = (shares / shares.sum(axis=0) * (spokes + following)).sum(axis=0) / 3
+    return middle + offset, parts.sum(axis=0)
 
 
 def face_areas(faces: Mesh, across: FloatArray, inner: FloatArray | None = None) -> Areas:
@@ -37,11 +47,7 @@ def face_areas(faces: Mesh, across: FloatArray, inner: FloatArray | None = None)
         elif size == 2:
             vectors[rows] = np.cross(rings[:, 1] - rings[:, 0], across)
         elif size > 2:
-            fans = area_vectors(rings) / 2
-            weights = np.linalg.norm(fans, axis=2, keepdims=True) + 1e-300
-            thirds = (rings + np.roll(rings, -1, axis=1) + middles[:, None]) / 3
-            vectors[rows] = fans.sum(axis=1)
-            centres[rows] = (weights * thirds).sum(axis=1) / weights.sum(axis=1)
+            centres[rows], vectors[rows] = polygon_measures(rings.swapaxes(0, 1))
     if inner is not None:
         vectors[np.einsum("nj,nj->n", vectors, centres - inner) < 0] *= -1
     sizes = np.linalg.norm(vectors, axis=1)

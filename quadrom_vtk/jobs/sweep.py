@@ -10,6 +10,7 @@ import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.files import check_plot
 from quadrom_vtk.rom.contents import ModelContents
 from quadrom_vtk.rom.parameters import ParameterSets
 from quadrom_vtk.rom.quantities.curves import curves, run_parameters
@@ -50,8 +51,7 @@ def table_along(
     plot: Path | None,
 ) -> Columns:
     """`steps` rows for each parameter in turn."""
-    if plot and plot.suffix.lower() != ".png":
-        raise QuadROMError(f"{plot}: has the wrong ending. Give .png.")
+    check_plot(plot)
     columns = [curves(quantities, name, held, steps) for name in along]
     if len({own[0].rows.shape[1] for own in columns}) > 1:
         raise QuadROMError("Along time a cycle has values, and else means. Sweep time on its own.")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +58,12 @@ class Table:
                 f"{self.path}: no column {name!r}. {choices(name, filter(None, self.names))}"
             )
         return found[0]
+
+    def some_numbers(self, column: int, filled: Sequence[bool]) -> FloatArray:
+        """(rows,) the `numbers` of the rows that are `filled`, and NaN for the others."""
+        values = np.full(len(self.rows), np.nan)
+        values[list(filled)] = replace(self, rows=list(compress(self.rows, filled))).numbers(column)
+        return values
 
     def numbers(self, column: int) -> FloatArray:
         """(rows,) finite values. Every cell that is none is named."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
@@ -26,20 +25,27 @@ class Readings(NamedTuple):
     noise: FloatArray | None
 
 
-def read_points(path: Path, thick: Sequence[bool]) -> FloatArray:
-    """The columns x, y and z. One may be left out along which the model is not `thick`."""
-    return _points(_table(path, thick))
+def sensor_table(path: Path, thick: Sequence[bool]) -> Table:
+    """It has the columns x, y and z. One may be left out along which the model is not `thick`."""
+    return read_table(path, list(compress("xyz", thick)))
 
 
-def fields_in(path: Path, thick: Sequence[bool], components: dict[str, int]) -> list[str]:
+def points_in(table: Table) -> FloatArray:
+    """(n, 3) the sensors' positions."""
+    absent = np.zeros(len(table.rows))
+    return np.column_stack(
+        [table.numbers(table.column(axis)) if table.columns(axis) else absent for axis in "xyz"]
+    )
+
+
+def fields_in(table: Table, components: dict[str, int]) -> list[str]:
     """Those of the fields, given with their numbers of components, that it has readings of."""
-    table = _table(path, thick)
     return [name for name, count in components.items() if any(_columns(table, name, count))]
 
 
-def read_sensors(path: Path, thick: Sequence[bool], field: str, components: int) -> Readings:
+def readings_in(table: Table, field: str, components: int) -> Readings:
     """A scalar's column has its name; a vector U has any of U_x, U_y and U_z."""
-    table = _table(path, thick)
+    path = table.path
     options = (_columns(table, name, components) for name in (field, *_ANY_FIELD))
     columns = next((own for own in options if any(own)), None)
     if columns is None:
@@ -48,24 +54,12 @@ def read_sensors(path: Path, thick: Sequence[bool], field: str, components: int)
     values = np.full((len(table.rows), components), np.nan)
     for own, name in zip(values.T, columns, strict=True):
         if name:
-            filled = [bool(row.cells[table.column(name)]) for row in table.rows]
-            some = replace(table, rows=list(compress(table.rows, filled)))
-            own[filled] = some.numbers(table.column(name))
+            column = table.column(name)
+            own[:] = table.some_numbers(column, [bool(row.cells[column]) for row in table.rows])
     for row in compress(table.rows, np.isnan(values).all(axis=1)):
         raise QuadROMError(f"{path}: line {row.line} has no reading. Fill it in, or delete it.")
     noise = table.numbers(table.column("noise")) if table.columns("noise") else None
-    return Readings(_points(table), values, noise)
-
-
-def _table(path: Path, thick: Sequence[bool]) -> Table:
-    return read_table(path, list(compress("xyz", thick)))
-
-
-def _points(table: Table) -> FloatArray:
-    absent = np.zeros(len(table.rows))
-    return np.column_stack(
-        [table.numbers(table.column(axis)) if table.columns(axis) else absent for axis in "xyz"]
-    )
+    return Readings(points_in(table), values, noise)
 
 
 def _columns(table: Table, field: str, components: int) -> list[str]:

@@ -8,10 +8,8 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress, product
+from itertools import product
 from pathlib import Path
-
-import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.conversion.runs.run import Run, is_time
@@ -82,10 +80,7 @@ def case_column(table: Table) -> int | None:
 
 def numbers_or_gaps(table: Table, column: int) -> FloatArray:
     """A result's values. A run that failed may have an empty cell, or a word: that gives NaN."""
-    filled = [not _GAP.fullmatch(row.cells[column]) for row in table.rows]
-    values = np.full(len(filled), np.nan)
-    values[filled] = replace(table, rows=list(compress(table.rows, filled))).numbers(column)
-    return values
+    return table.some_numbers(column, [not _GAP.fullmatch(row.cells[column]) for row in table.rows])
 
 
 def _result_columns(table: Table, results: Mapping[str, str]) -> dict[str, int]:

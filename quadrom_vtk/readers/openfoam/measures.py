@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
+from quadrom_vtk.geometry.surfaces import polygon_measures
 from quadrom_vtk.readers.openfoam.polymesh import PolyMesh
 from quadrom_vtk.readers.openfoam.values import units_of
 
@@ -29,14 +30,7 @@ def measures_of(mesh: PolyMesh) -> Measures:
         every = np.flatnonzero(sizes == size)
         for faces in np.array_split(every, len(every) // _AT_ONCE + 1):
             corners = mesh.points[mesh.vertices[mesh.offsets[faces] + np.arange(size)[:, None]]]
-            middle = corners.mean(axis=0)
-            spokes, following = corners - middle, np.roll(corners, -1, axis=0) - middle
-            parts = np.cross(spokes, following) / 2
-            shares = np.linalg.norm(parts, axis=2, keepdims=True) + _TINY
-            areas[faces] = parts.sum(axis=0)
-            centres[faces] = (
-                middle + (shares / shares.sum(axis=0) * (spokes + following)).sum(0) / 3
-            )
+            centres[faces], areas[faces] = polygon_measures(corners)
     kept, inner = mesh.distinct, np.arange(len(mesh.neighbour))
     faces, cells = np.append(kept, inner), np.append(mesh.owner[kept], mesh.neighbour)
 
