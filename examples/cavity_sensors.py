@@ -3,6 +3,7 @@
 import sys
 import tarfile
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,13 @@ import quadrom_vtk as qv
 DRAWS = 10
 
 
-def trial(model, test, points, noise_of, draws=DRAWS):
+def trial(
+    model: qv.Model,
+    test: qv.Study,
+    points: np.ndarray,
+    noise_of: Callable[[float, np.ndarray], np.ndarray | float],
+    draws: int = DRAWS,
+) -> tuple[np.ndarray, np.ndarray]:
     """Each try's relative error, and whether its interval held. The noise is by lid and reading."""
     cells, random = test.mesh.find_containing_cell(points), np.random.default_rng(0)
     errors, held = [], []

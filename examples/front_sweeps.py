@@ -21,25 +21,28 @@ CONTROL, MESH, START = "system/controlDict", "system/blockMeshDict", "system/set
 TUBE = "compressible/rhoCentralFoam/shockTube"
 TRAINING = 5
 
+Edit = tuple[str, str, str]  # a file, a pattern in it, and what replaces that
+Recipe = tuple[str, str, list[Edit]]  # a tutorial, its solver, and the edits
 
-def entry(file, name, value):
+
+def entry(file: str, name: str, value: float) -> Edit:
     return file, rf"(?m)^{name}\s[^;]*;", f"{name} {value};"
 
 
-def dam(rows):
+def dam(rows: float) -> Recipe:
     """A column of water, so many cells high, falls and hits a wall."""
     edits = [(START, "0.292", f"{0.048 + rows * 0.012762:.4f}"), (CONTROL, "#sinclude.*", "")]
     edits += [entry(CONTROL, "endTime", 0.24), entry(CONTROL, "writeInterval", 0.02)]
     return "multiphase/interFoam/laminar/damBreak/damBreak", "interFoam", edits
 
 
-def tube(pressure):
+def tube(pressure: float) -> Recipe:
     """A shock, a contact and a rarefaction, on 500 cells."""
     edits = [(START, r"p 10000\b", f"p {pressure}"), (MESH, "100 1 1", "500 1 1")]
     return TUBE, "rhoCentralFoam", [*edits, entry(CONTROL, "writeInterval", 0.0005)]
 
 
-def blast(pressure, x=0.1):
+def blast(pressure: float, x: float = 0.1) -> Recipe:
     """A sphere of gas at that pressure bursts in a box of 36 cells a side."""
     sphere = f"centre ({x} 0 0); radius 0.25; fieldValues (volScalarFieldValue p {pressure});"
     sides = "(1 2 6 5) (0 4 7 3) (0 1 5 4) (5 6 7 4) (3 7 6 2) (0 3 2 1)"
@@ -54,7 +57,7 @@ def blast(pressure, x=0.1):
     return TUBE, "rhoCentralFoam", edits
 
 
-def source(cells):
+def source(cells: float) -> Recipe:
     """The same burst, so many cells along from a place left of the middle."""
     return blast(12e5, (cells - 8) / 18)
 
@@ -73,7 +76,7 @@ SWEEPS = {
 }
 
 
-def solve(case, tutorials, tutorial, solver, edits):
+def solve(case: Path, tutorials: Path, tutorial: str, solver: str, edits: list[Edit]) -> None:
     shutil.rmtree(case, ignore_errors=True)
     shutil.copytree(tutorials / tutorial, case)
     for original in [*case.glob("0.orig"), *case.glob("0/*.orig")]:
@@ -87,7 +90,7 @@ def solve(case, tutorials, tutorial, solver, edits):
     (case / "solved").touch()
 
 
-def score(label, study, fields):
+def score(label: str, study: qv.Study, fields: list[str]) -> None:
     training, test = study[study.runs < TRAINING], study[study.runs >= TRAINING]
     plain = qv.train(training, fields, method="auto", align=False)
     start = time.perf_counter()
@@ -106,7 +109,7 @@ def score(label, study, fields):
         )
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("tutorials", type=Path)
     parser.add_argument("folder", type=Path)

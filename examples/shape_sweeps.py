@@ -9,6 +9,7 @@ and so a mesh of its own. Runs that are solved already are kept.
 import argparse
 import itertools
 import subprocess
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,10 @@ from scipy.stats import qmc
 
 import quadrom_vtk as qv
 from examples.openfoam_sweep import write
+
+Lines = list[float]
+Boxes = set[tuple[int, int, int]]
+Layout = tuple[Lines, Lines, Lines | None, Boxes, float]  # the arguments of `block_mesh`
 
 TRAINING, TEST = 20, 8
 
@@ -63,18 +68,18 @@ boundaryField
 """
 
 
-def rib(length, height, width):
+def rib(length: float, height: float, width: float) -> Layout:
     """A rib on the floor of a channel whose length varies threefold."""
     return [0, 1, 1 + width, length], [0, height, 1], None, {(1, 0, 0)}, 0.025
 
 
-def block(height, width, span):
+def block(height: float, width: float, span: float) -> Layout:
     """A block on the floor of a duct."""
     sides = [0, 0.5 - span / 2, 0.5 + span / 2, 1]
     return [0, 0.7, 0.7 + width, 2.4], [0, height, 1], sides, {(1, 0, 1)}, 0.05
 
 
-def pair(gap, first, second):
+def pair(gap: float, first: float, second: float) -> Layout:
     """Two bodies, one behind and above the other. They and the walls are all one patch."""
     xs = np.cumsum([0, 0.8, 0.25, gap, 0.25])
     return (
@@ -93,7 +98,7 @@ SWEEPS = {
 }
 
 
-def block_mesh(xs, ys, zs, solid, size):
+def block_mesh(xs: Lines, ys: Lines, zs: Lines | None, solid: Boxes, size: float) -> str:
     """A blockMeshDict of the boxes between those lines, but for the `solid` ones."""
     lines = [xs, ys, zs or [0, 0.1]]
     numbers = np.arange(np.prod([len(line) for line in lines])).reshape([*map(len, lines)])
@@ -122,15 +127,15 @@ def block_mesh(xs, ys, zs, solid, size):
     )
 
 
-def _ring(face):
+def _ring(face: np.ndarray) -> str:
     return _words(face.ravel()[[0, 2, 3, 1]])
 
 
-def _words(items):
+def _words(items: Iterable[object]) -> str:
     return " ".join(map(str, items))
 
 
-def set_up(case, layout):
+def set_up(case: Path, layout: Layout) -> None:
     """Write a case that is ready for blockMesh."""
     write(case / "system/blockMeshDict", block_mesh(*layout))
     write(case / "system/controlDict", CONTROL)
@@ -142,7 +147,7 @@ def set_up(case, layout):
     write(case / "0/p", PRESSURE, "volScalarField")
 
 
-def solve_sweep(folder, shape):
+def solve_sweep(folder: Path, shape: Callable[..., Layout]) -> Path:
     """The run table of one sweep. Its last runs lie within the range of the others."""
     ranges = SWEEPS[shape]
     shares = np.vstack(
@@ -164,7 +169,7 @@ def solve_sweep(folder, shape):
     return folder / "runs.csv"
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("sweeps", nargs="*")

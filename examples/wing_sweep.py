@@ -20,7 +20,7 @@ LEFT, RIGHT, TOP = -1.2, 2.4, 0.9
 FINE, COARSE, GROWTH = 0.024, 0.16, 0.22
 
 
-def wing(angle, thickness):
+def wing(angle: float, thickness: float) -> np.ndarray:
     """A four-digit NACA section of unit chord, with a sharp trailing edge, as a complex outline."""
     turn = np.linspace(0, 2 * np.pi, 2001)
     x = (1 + np.cos(turn)) / 2
@@ -35,7 +35,7 @@ def wing(angle, thickness):
     return np.interp(np.linspace(0, along[-1], 2 * round(along[-1] / 2) + 1)[:-1], along, curve)
 
 
-def mesh_round(outline, random):
+def mesh_round(outline: np.ndarray, random: np.random.Generator) -> fem.Mesh:
     """Triangles that grow away from the wing: scattered points, smoothed and triangulated."""
     corners = np.array([LEFT - 1j * TOP, RIGHT - 1j * TOP, RIGHT + 1j * TOP, LEFT + 1j * TOP])
     sides = zip(corners, np.roll(corners, -1), strict=True)
@@ -68,7 +68,7 @@ def mesh_round(outline, random):
     return mesh
 
 
-def solve(mesh):
+def solve(mesh: fem.Mesh) -> fem.Function:
     """The velocity, with unit speed at the inlet and the sides, on Taylor-Hood triangles."""
     cell = mesh.ufl_cell()
     space = fem.FunctionSpace(
@@ -88,7 +88,7 @@ def solve(mesh):
     return state.split(deepcopy=True)[0]
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder

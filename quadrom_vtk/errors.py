@@ -44,3 +44,8 @@ def choices(wanted: str, known: Iterable[str]) -> str:
     folded = {name.casefold(): name for name in names}
     close = difflib.get_close_matches(str(wanted).casefold(), folded, n=1)
     return f"{text} Did you mean {folded[close[0]]!r}?" if close else text
+
+
+def counted(count: int, noun: str) -> str:
+    """A number of things in a message: "1 run", "2 runs"."""
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -15,7 +15,9 @@ from quadrom_vtk.views.picture import Canvas
 HERE = Path(__file__).parent
 
 
-def side_by_side(name, study, truth, plain, ours, label):
+def side_by_side(
+    name: str, study: qv.Study, truth: np.ndarray, plain: np.ndarray, ours: np.ndarray, label: str
+) -> None:
     canvas, figure = Canvas(study.geometry), Figure((12, 3.3), layout="constrained")
     panels, limits = figure.subplots(2, 3), (truth.min(), truth.max())
     canvas.draw(panels[0, 0], truth, "the solver", limits)
@@ -30,7 +32,7 @@ def side_by_side(name, study, truth, plain, ours, label):
     figure.savefig(HERE / name, dpi=80)
 
 
-def fronts(table):
+def fronts(table: str) -> None:
     study = qv.read_study(table, "p", cells=False)
     plain, ours = (
         qv.train(study[:5], method="auto", align=a, validate=False) for a in (False, True)
@@ -52,7 +54,7 @@ def fronts(table):
     figure.savefig(HERE / "fronts_runs.png", dpi=90)
 
 
-def cycle(table):
+def cycle(table: str) -> None:
     study = qv.read_study(table, "U", time=(100, 120), cells=False)
     training, run = study[study.runs < 5], study[study.runs == 5][-1]
     at, truth = {name: own[0] for name, own in run.parameters.items()}, run.snapshots("U")[0, :, 1]

@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 from quadrom_vtk.cli import sources
+from quadrom_vtk.errors import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,8 +37,9 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"The runs {how} the mesh of {study.reference}, moved into each one's shape.")
     results = f" Results: {', '.join(study.results)}." * bool(study.results)
     print(
-        f"{arguments.output}: {len(study)} snapshots of {', '.join(study.field_names)} "
-        f"on {len(study.geometry.points)} vertices. Parameters: {', '.join(study.parameters)}."
+        f"{arguments.output}: {counted(len(study), 'snapshot')} of "
+        f"{', '.join(study.field_names)} on {len(study.geometry.points)} vertices. "
+        f"Parameters: {', '.join(study.parameters)}."
         f"{results}\n"
         f"Runs: {read} read, {len(set(study.runs)) - read} unchanged, {len(study.skipped)} skipped."
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 from quadrom_vtk.cli.options import add_json_argument, print_json
 from quadrom_vtk.cli.sources import SOURCE_HELP, add_source_arguments, study_from, time_of
-from quadrom_vtk.errors import QuadROMError
+from quadrom_vtk.errors import QuadROMError, counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +55,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
         return
     size = f"{facts['vertices']:,} vertices and {facts['cells']:,} cells"
     if facts["kind"] == "study":
-        yield f"Study of {facts['snapshots']} snapshots from {facts['runs']} runs, on {size}"
+        snapshots, runs = counted(facts["snapshots"], "snapshot"), counted(facts["runs"], "run")
+        yield f"Study of {snapshots} from {runs}, on {size}"
     else:
         yield f"Case with {size}"
     if shapes := facts.get("shapes"):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from quadrom_vtk.cli.sources import study_from
-from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.errors import QuadROMError, counted, warn
 
 if TYPE_CHECKING:
     from quadrom_vtk.rom.model import ReducedModel
@@ -43,8 +43,8 @@ def chosen_runs(arguments: argparse.Namespace, fields: Sequence[str] | None) -> 
     runs, span = list(dict.fromkeys(study.runs.tolist())), arguments.runs
     if not runs[span] or any(abs(end or 0) > len(runs) for end in (span.start, span.stop)):
         raise QuadROMError(
-            f"{arguments.source}: has {len(runs)} runs, and --runs asks for others or for none. "
-            f"Give a span within 0:{len(runs)}."
+            f"{arguments.source}: has {counted(len(runs), 'run')}, and --runs asks for "
+            f"others or for none. Give a span within 0:{len(runs)}."
         )
     return study[np.isin(study.runs, runs[span])]
 

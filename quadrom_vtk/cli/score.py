@@ -9,6 +9,7 @@ from pathlib import Path
 from quadrom_vtk.cli.options import add_json_argument, add_runs_argument, print_json, runs_for
 from quadrom_vtk.cli.quantities import add_quantity_argument, quantities_of
 from quadrom_vtk.cli.sources import SOURCE_HELP, add_field_argument, add_source_arguments
+from quadrom_vtk.errors import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,6 +58,6 @@ def run(arguments: argparse.Namespace) -> None:
         if len(periods):
             found = statistics(periods)
             print(
-                f"Period: relative error on {len(periods)} runs: mean {found['mean']:.2e}, "
-                f"worst {found['max']:.2e}."
+                f"Period: relative error on {counted(len(periods), 'run')}: "
+                f"mean {found['mean']:.2e}, worst {found['max']:.2e}."
             )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray, IntArray
-from quadrom_vtk.errors import QuadROMError, choices, warn
+from quadrom_vtk.errors import QuadROMError, choices, counted, warn
 from quadrom_vtk.rom.parameters import Parameter, ParameterSpace
 from quadrom_vtk.study.study import Study
 
@@ -34,7 +34,9 @@ class Design:
     def of(cls, study: Study) -> Design:
         """The study's runs, after naming what would make them unfit to train on."""
         if len(study) < 2:
-            raise QuadROMError(f"The study has {len(study)} snapshots. Training needs at least 2.")
+            raise QuadROMError(
+                f"The study has {counted(len(study), 'snapshot')}. Training needs at least 2."
+            )
         parameters = {name: _settled(values) for name, values in study.parameters.items()}
         table = np.column_stack(list(parameters.values()))
         _refuse_twins(study, table)

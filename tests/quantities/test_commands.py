@@ -116,7 +116,7 @@ def test_score_and_report_cover_the_results(quadrom, model, tmp_path):
     done = quadrom("score", model, tmp_path / "test.h5", "--quantity", "max(p)", "--json")
     scores = json.loads(done.out)["quantities"]
     assert [score["name"] for score in scores] == ["drag", "lift", "max(p)"]
-    assert all(0 < score["mean"] < 1e-3 for score in scores[:1])
+    assert scores[0]["mean"] > 0 and all(score["mean"] < 1e-3 for score in scores)
     assert quadrom("report", model, tmp_path / "test.h5").code == 0
     page = model.with_suffix(".html").read_text()
-    assert 'alt="Each result against each parameter"' in page and "drag: on these 10 runs" in page
+    assert 'alt="Each result against each parameter"' in page and "drag: on 10 runs" in page

@@ -36,7 +36,7 @@ def test_a_formula_has_its_exact_value_and_so_have_the_runs(formula, exact):
     model = models.plane_model()
     quantity = model.quantity(formula)
     assert_allclose(quantity(AT), exact, atol=1e-4)
-    assert_allclose(model.quantity(quantity.name)(**AT), quantity(AT)), "its name is a formula"
+    assert_allclose(model.quantity(quantity.name)(**AT), quantity(AT))  # Its name is a formula.
     assert_allclose(
         quantity.in_runs(models.planes()), quantity(models.planes().parameters), atol=1e-4
     )

@@ -40,6 +40,7 @@ def notebook(folder):
     command += ["--LabApp.extension_manager=readonly"]
     command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     variables = {**os.environ, "HOME": str(folder), "JUPYTER_RUNTIME_DIR": str(folder)}
+    variables["VTK_WASM_DIR_OVERRIDE"] = str(folder)  # or else trame downloads VTK.wasm
     with (
         running(command, cwd=folder, env=variables, stderr=subprocess.DEVNULL),
         sync_playwright() as tools,
@@ -79,4 +80,5 @@ def test_the_notebook_shows_tables_and_a_slider_that_moves_the_picture(tmp_path)
         page.mouse.move(start + 0.35 * box["width"], row, steps=4)
         page.mouse.up()
         until("the field change", lambda: (np.abs(field() - before).max(axis=2) > 20).mean() > 0.02)
-        assert not page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count()
+        complaints = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        assert complaints.all_inner_texts() == []

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quadrom_vtk.arrays import BoolArray, FloatArray
+from quadrom_vtk.errors import counted
 from quadrom_vtk.geometry.mesh import CELLS, FACES, VERTICES
 from quadrom_vtk.geometry.sites import sites_on
 from quadrom_vtk.rom.accuracy.bound import PLACES
@@ -69,8 +70,9 @@ class Scorecard:
         absolute = self.misfit.absolute.mean()
         peak = self.misfit.largest.mean() / (absolute or 1.0)
         lines = [
-            f"{name}: relative error on {count} snapshots: mean {errors.mean():.2e}, median "
-            f"{np.median(errors):.2e}, worst {errors.max():.2e} ({names[int(errors.argmax())]}).",
+            f"{name}: relative error on {counted(count, 'snapshot')}: "
+            f"mean {errors.mean():.2e}, median {np.median(errors):.2e}, "
+            f"worst {errors.max():.2e} ({names[int(errors.argmax())]}).",
             f"The mean error is {in_units(absolute, peak, self.variation)}.",
         ]
         if self.shifted and self.at == VERTICES:

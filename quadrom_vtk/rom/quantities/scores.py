@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from quadrom_vtk.errors import counted
 from quadrom_vtk.rom.cycle import waves
 from quadrom_vtk.rom.model import ReducedModel
 from quadrom_vtk.rom.parameters import ParameterSets
@@ -26,8 +27,9 @@ class QuantityScore(NamedTuple):
     def sentence(self) -> str:
         share = f" ({100 * self.mean / self.size:.2g} % of its size)" if self.size else ""
         return (
-            f"{self.name}: on these {self.runs} runs, off by {self.mean:.2g}{share} on average, "
-            f"and by {self.worst:.2g} at worst. Its bound holds for {100 * self.holds:.0f} %."
+            f"{self.name}: on {counted(self.runs, 'run')}, off by {self.mean:.2g}{share} on "
+            f"average, and by {self.worst:.2g} at worst. "
+            f"Its bound holds for {100 * self.holds:.0f} %."
         )
 
 

@@ -51,13 +51,11 @@ def gmsh(version, binary):
 @pytest.mark.parametrize("binary", [False, True])
 @pytest.mark.parametrize("version", ["2.2", "4.1"])
 def test_gmsh_data_go_by_their_tags(tmp_path, version, binary):
-    content = gmsh(version, binary)
+    (tmp_path / "a.msh").write_bytes(gmsh(version, binary))
     if binary and version == "2.2":
-        (tmp_path / "a.msh").write_bytes(content)
         with pytest.raises(qv.QuadROMError, match="cannot be read"):  # meshio needs them in order.
             qv.read_case(tmp_path / "a.msh")
         return
-    (tmp_path / "a.msh").write_bytes(content)
     for time in (1, 2):
         mesh = qv.read_case(tmp_path / "a.msh", time=time, cells=True)
         assert np.allclose(mesh["T"], time + mesh.points @ [10, 20, 0])
