@@ -41,5 +41,6 @@ def _looking(name: str, quick: bool) -> Row:
     def seconds(align: bool | None) -> float:
         return best_time(lambda: qv.train(runs, method="auto", align=align), 1)
 
-    ours, plain = np.min([[seconds(None), seconds(False)] for _ in range(2)], axis=0)
+    turns = range(1 if quick else 5)
+    ours, plain = np.min([[seconds(None), seconds(False)] for _ in turns], axis=0)
     return Row(f"{name}: auto", "the same with --no-align", ours, plain, 1.2, False)

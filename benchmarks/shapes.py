@@ -40,7 +40,7 @@ def _from_files(name: str, quick: bool) -> tuple[Row, qv.Model]:
         def work() -> None:
             models.append(qv.train(qv.read_study(table, fields, morph=True), fields, method="auto"))
 
-        seconds = best_time(work, 1)
+        seconds = best_time(work, 1 if quick else 2)
     label = f"{name}: {count} runs' files to a validated model of {' and '.join(fields)}"
     return Row(label, "a minute", seconds, 60, 1, False, note="auto"), models[0]
 

@@ -1,9 +1,10 @@
-"""Blocks of numpy's work on several cores."""
+"""Work on several cores: blocks of numpy's, and reading or writing beside other work."""
 
 from __future__ import annotations
 
+import contextlib
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -11,6 +12,8 @@ Result = TypeVar("Result")
 
 # More threads than this only wait for Python's lock.
 _MOST = 4
+#: The values in an array from which its reading or writing repays a thread of its own.
+LARGE = 200_000
 
 
 def thread_count() -> int:
@@ -43,3 +46,36 @@ def threaded(work: Callable[[Item], Result], items: Iterable[Item], alone: int =
         return first + list(pool.map(alike, items[alone:]))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def ahead(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """The results in order. Another thread makes each while the caller uses the one before."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        waiting = []
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > 1:
+                yield waiting.pop(0).result()
+        yield from (future.result() for future in waiting)
+
+
+@contextlib.contextmanager
+def behind(work: Callable[..., object]) -> Iterator[Callable[..., None]]:
+    """`work` in another thread, a call at a time. Its error comes at the next call, or the end."""
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    last: list[Future[object]] = []
+
+    def finish() -> None:
+        while last:
+            last.pop().result()
+
+    def start(*arguments: object) -> None:
+        finish()
+        last.append(pool.submit(work, *arguments))
+
+    with ThreadPoolExecutor(1) as pool:
+        yield start
+        finish()

@@ -6,7 +6,8 @@ import contextlib
 import math
 import shutil
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -28,6 +29,7 @@ from quadrom_vtk.progress import progress
 from quadrom_vtk.study.file.write import save_study
 from quadrom_vtk.study.store import Key, Shapes
 from quadrom_vtk.study.study import Study, open_study
+from quadrom_vtk.threads import LARGE, behind
 
 
 @dataclass
@@ -118,11 +120,11 @@ class Conversion:
         parts = Parts(self.output.absolute(), digest(mesh, layout), sizes)
         held = self._held(mesh, shapes)
         mesh_name = str(self.selection.mesh or reference.names[0])
-        reader = Reader(self.selection, reference, mesh_name, parts, frozenset(held))
         # A process holds the study's mesh, a run's mesh, and copies while it checks that.
         memory = 3 * sum(array.nbytes for array in reference.geometry.arrays().values())
         reports = []
-        with progress(len(self.runs), "reading runs") as bar:
+        with self._writer(parts, memory) as write, progress(len(self.runs), "reading runs") as bar:
+            reader = Reader(self.selection, reference, mesh_name, parts, frozenset(held), write)
             for report in self.workers.map(reader, self._addressed(), memory):
                 if report.run.name == reference.names[0]:
                     report.fresh |= settled.fresh
@@ -135,6 +137,12 @@ class Conversion:
             self.selection = replace(self.selection, remeshed=True)
             return self._read_all(leaders, source)
         return reports, reference, partial(PartStore, parts, shapes=shapes, held=held)
+
+    def _writer(self, parts: Parts, memory: int) -> AbstractContextManager[Callable[..., None]]:
+        """A process that works alone writes a large snapshot while it reads the next."""
+        alone = self.workers.scheduler is None and not self.workers.children(memory)
+        large = sum(parts.sizes) > LARGE
+        return behind(parts.write) if alone and large else contextlib.nullcontext(parts.write)
 
     def _addressed(self) -> Sequence[Run]:
         """A cluster's workers have a working folder of their own."""

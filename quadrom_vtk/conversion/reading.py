@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -61,6 +61,7 @@ class Reader:
     mesh_name: str
     parts: Parts
     held: frozenset[str]
+    write: Callable[[str, list[FloatArray]], None]  # to the parts
 
     def __call__(self, run: Run) -> RunReport:
         report = RunReport(run)
@@ -83,7 +84,7 @@ class Reader:
     def _convert(self, report: RunReport) -> None:
         for stamp, fields in self._snapshots(report):
             try:
-                self.parts.write(stamp, fields)
+                self.write(stamp, fields)
             except QuadROMError as error:
                 raise _Unwritten(error) from None
 

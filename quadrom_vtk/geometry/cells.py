@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -127,32 +126,38 @@ def faces(mesh: Mesh, batch: Batch) -> Iterator[Batch]:
         for face in LINEAR[batch.vtk_type].faces:
             yield Batch(POLYGON, batch.vertices[:, face], batch.cells)
         return
-    by_size = defaultdict(list)
-    for row, face in _listed_faces(mesh, batch):
-        by_size[len(face)].append([row, *face])
+    rows, starts, stream = _listed_faces(mesh, batch)
+    sizes = stream[starts]
     centres = mesh.points[batch.vertices].mean(axis=1)
-    for table in map(np.array, by_size.values()):
-        rows, rings = table[:, 0], table[:, 1:]
+    for size in dict.fromkeys(sizes.tolist()):
+        own = rows[sizes == size]
+        rings = stream[starts[sizes == size, None] + 1 + np.arange(size)].astype(np.int64)
         corners = mesh.points[rings]
-        outwards = corners.mean(axis=1) - centres[rows]
+        outwards = corners.mean(axis=1) - centres[own]
         inverted = np.einsum("mkj,mj->m", area_vectors(corners), outwards) < 0
         rings[inverted] = rings[inverted, ::-1]
-        yield Batch(POLYGON, rings, batch.cells[rows])
+        yield Batch(POLYGON, rings, batch.cells[own])
 
 
-def _listed_faces(mesh: Mesh, batch: Batch) -> Iterator[tuple[int, list[int]]]:
-    if batch.vtk_type != POLYHEDRON:
-        for row, vertices in enumerate(batch.vertices):
-            cell = vtk_cell(batch.vtk_type, mesh.points[vertices] - mesh.points[vertices[0]])
-            for number in range(cell.GetNumberOfFaces()):
-                face = cell.GetFace(number)
-                yield row, [vertices[face.GetPointId(i)] for i in range(face.GetNumberOfPoints())]
-        return
-    # The stream has the polyhedra of every size, and the batch those of one.
-    starts = mesh.face_offsets[batch.cells]
-    for row, start in enumerate(starts.tolist()):
-        at = start + 1
-        for _ in range(mesh.faces[start]):
-            end = at + 1 + int(mesh.faces[at])
-            yield row, mesh.faces[at + 1 : end].tolist()
-            at = end
+def _listed_faces(mesh: Mesh, batch: Batch) -> tuple[IntArray, IntArray, IntArray]:
+    """Each face's row in the batch and its start in a stream, which has its size and vertices."""
+    if batch.vtk_type == POLYHEDRON:
+        at = mesh.face_offsets[batch.cells]
+        counts, at, found = mesh.faces[at], at + 1, []
+        for number in range(counts.max()):
+            rows = np.flatnonzero(counts > number)
+            found.append([rows, at[rows]])
+            at[rows] += 1 + mesh.faces[at[rows]]
+        rows, starts = np.hstack(found)
+        order = np.argsort(starts)
+        return rows[order], starts[order], mesh.faces
+    places, stream = [], list[int]()
+    for row, vertices in enumerate(batch.vertices):
+        cell = vtk_cell(batch.vtk_type, mesh.points[vertices] - mesh.points[vertices[0]])
+        for number in range(cell.GetNumberOfFaces()):
+            face = cell.GetFace(number)
+            places.append((row, len(stream)))
+            stream.append(size := face.GetNumberOfPoints())
+            stream += [vertices[face.GetPointId(i)] for i in range(size)]
+    rows, starts = np.array(places, np.int64).reshape(-1, 2).T
+    return rows, starts, np.array(stream, np.int64)

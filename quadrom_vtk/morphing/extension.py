@@ -70,7 +70,7 @@ def solver(matrix: sparse.csr_matrix) -> Callable[[FloatArray], FloatArray]:
     # The shift keeps a piece that nothing holds, such as a closed surface, where it is.
     scaled = (scale @ matrix @ scale + 1e-14 * sparse.identity(matrix.shape[0])).tocsr()
     if scaled.nnz <= _DIRECT:
-        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0}
+        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0, "relax": 1}
         factors = splu(scaled.tocsc(), **options, options={"SymmetricMode": True})
         return lambda right: scale @ factors.solve(scale @ right)
     import pyamg

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -12,12 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 from zlib_ng import zlib_ng
 
+from quadrom_vtk.arrays import FloatArray
 from quadrom_vtk.errors import QuadROMError
 from quadrom_vtk.files import PathLike, check_output, replacing
 from quadrom_vtk.study.contents import StudyContents
 from quadrom_vtk.study.file import hdf5, schema
 from quadrom_vtk.study.file.store import block_checksums, block_count
 from quadrom_vtk.study.store import Key
+from quadrom_vtk.threads import LARGE, ahead
 
 _OTHER_KINDS = re.compile(r"\.(qrom|p?vt[iprsu]|vt[km]|pvd|xd?mf|foam|[ct]sv|xlsx|np[yz])")
 
@@ -66,10 +69,15 @@ def _write_field(
 ) -> NDArray[np.uint32]:
     store, rows = study._store, study._rows
     checksums = np.empty((len(rows), block_count(store.shapes[key][0])), np.uint32)
-    for row in range(len(rows)):
+
+    def read(row: int) -> FloatArray:
         values = np.ascontiguousarray(store.read(key, rows[row : row + 1], slice(None))[0], "<f8")
-        file.write(values.data)
         checksums[row] = zlib_ng.crc32(values.data) if key.own else block_checksums(values)
+        return values
+
+    large = math.prod(store.shapes[key]) > LARGE
+    for values in (ahead if large else map)(read, range(len(rows))):
+        file.write(values.data)
         advance()
     return checksums
 
