@@ -84,7 +84,7 @@ def _new_value(model: qv.Model, target: Any) -> Row:
     matrix = np.random.default_rng(0).random((columns, target.n_points), np.float32)
     vector = np.ones(columns, np.float32)
     # In turns, so that both meet the same load on the machine.
-    times = [[best_time(work, 10) for work in (slide, lambda: vector @ matrix)] for _ in range(20)]
+    times = [[best_time(work, 10) for work in (slide, lambda: vector @ matrix)] for _ in range(99)]
     ours, product = np.min(times, axis=0)
     work = f"a new parameter value on {target.n_points:,} points, through the VTK filter"
     baseline = f"a float32 product of {target.n_points:,} × {columns} by columns, plus 1.5 ms"

@@ -47,7 +47,8 @@ def _growth(quick: bool) -> list[Row]:
     vertices, runs = (2_000, 30) if quick else (20_000, 100)
 
     def at(size: int, count: int) -> tuple[float, float]:
-        return _timed(manufactured.study(size, count), manufactured.study(size, 20, seed=1))
+        train, test = manufactured.study(size, count), manufactured.study(size, 20, seed=1)
+        return min(_timed(train, test) for _ in range(1 if quick else 2))
 
     seconds, error = at(vertices, runs)
     rows = []
