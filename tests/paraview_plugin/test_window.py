@@ -75,6 +75,15 @@ def colours(screen):
     return field if len(field) > 40_000 and len(np.unique(field, axis=0)) > 50 else None
 
 
+def raised_panel(screen):
+    """Drag the panel's top edge over the white pipeline browser. A busy window misses a try."""
+    if screen.picture()[240, 250].min() < 255:
+        return True
+    screen.drag((147, 378), (147, 225))
+    screen.do("sleep", 1)
+    return False
+
+
 def trainings(folder):
     """The processes that train on it."""
     return subprocess.run(["pgrep", "-f", f"train {folder}"], capture_output=True).stdout
@@ -94,7 +103,8 @@ def test_from_openfoam_runs_to_a_coloured_field_under_a_named_slider(cavities, t
         screen.add("QuadROM Train")
         screen.fill(540, runs / "speed_{speed}")
         screen.click(50, 450)  # Apply
-        screen.drag((147, 378), (147, 225))  # more room for the panel
+        screen.wait("the source's eye", lambda: screen.picture()[186:198, 5:19].min() < 99)
+        screen.wait("more room for the panel", lambda: raised_panel(screen))
         screen.wait("the list of fields", lambda: screen.picture()[426:440, 30:50].min() < 99)
         screen.click(20, 433)
         assert not trainings(runs)
