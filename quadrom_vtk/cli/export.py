@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 from quadrom_vtk.cli import sources
+from quadrom_vtk.errors import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,4 +35,4 @@ def run(arguments: argparse.Namespace) -> None:
         steps = export_case(Path(source), sources.selection_of(arguments, fields), output, inputs)
     else:
         steps = export_study(sources.study_from(arguments, source, fields), output, inputs)
-    print(f"{output}: {steps} step{'s' * (steps != 1)}.")
+    print(f"{output}: {counted(steps, 'step')}.")

@@ -11,7 +11,7 @@ from quadrom_vtk.conversion.flaws import warn_of_endings
 from quadrom_vtk.conversion.reading import RunReport
 from quadrom_vtk.conversion.runs.run import is_time
 from quadrom_vtk.conversion.selection import Selection
-from quadrom_vtk.errors import QuadROMError, warn
+from quadrom_vtk.errors import QuadROMError, counted, warn
 from quadrom_vtk.study.store import Key, Store
 from quadrom_vtk.study.study import Study
 
@@ -34,7 +34,7 @@ def judge(reports: Sequence[RunReport], source: str, skip_bad: bool) -> None:
     if bad := len(reports) - len(good):
         if not skip_bad or not good:
             raise bad_runs(reports, source)
-        warn(f"{source}: skipped {bad} bad run{'s' * (bad > 1)}:\n{_faults(reports)}")
+        warn(f"{source}: skipped {counted(bad, 'bad run')}:\n{_faults(reports)}")
     if flawed := [f"  {report.run.name}: {report.flaw}." for report in good if report.flaw]:
         remedy = "They are kept. Run them again, or leave them out with --skip-bad (skip_bad=True)."
         warn("\n".join([f"{source}: some runs look bad:", *flawed, remedy]))

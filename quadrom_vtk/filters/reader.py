@@ -26,9 +26,10 @@ class Reader:
 
     def ask(self, **request: Any) -> dict[str, Any]:
         """The child's answer. It is started at the first request, and again if it has ended."""
-        if self._child is not None and self._child.poll() is not None:
+        if self._child is None:
+            self._start()
+        elif self._child.poll() is not None:
             self._stop()
-        if self._child is None or not self._stop.alive:
             self._start()
         try:
             send(self._child.stdin, request)

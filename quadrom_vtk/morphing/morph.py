@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from quadrom_vtk.arrays import FloatArray
+from quadrom_vtk.errors import counted
 from quadrom_vtk.geometry.core import Core, core_of
 from quadrom_vtk.geometry.mesh import Mesh
 from quadrom_vtk.geometry.simplices import Simplices
@@ -99,7 +100,7 @@ class Morpher:
         if (count := len(other.outer)) != len(ours.hull.outer):
             raise Mismatch(
                 f"has a hole or a body {'more' if count > len(ours.hull.outer) else 'less'} than "
-                f"{{reference}}: its boundary has {count} part{'s' * (count > 1)}, "
+                f"{{reference}}: its boundary has {counted(count, 'part')}, "
                 f"and not {len(ours.hull.outer)}"
             )
         places = np.array(ours.onto(other))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quadrom_vtk.arrays import FloatArray
-from quadrom_vtk.errors import QuadROMError, choices, warn
+from quadrom_vtk.errors import QuadROMError, choices, counted, warn
 from quadrom_vtk.rom.checks import expect_shape
 from quadrom_vtk.schema import expect
 
@@ -136,7 +136,7 @@ class ParameterSpace:
             order = known if values.shape[-1] == len(known) else names
             if values.shape[-1] != len(order):
                 raise QuadROMError(
-                    f"The model takes {len(names)} parameter{'s' * (len(names) > 1)} "
+                    f"The model takes {counted(len(names), 'parameter')} "
                     f"({', '.join(names)}), but got {values.shape[-1]}. "
                     "For several sets, give a row for each, or a list for each name."
                 )
